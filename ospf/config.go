@@ -47,7 +47,7 @@ type Config struct {
 // DefaultConfig returns the default settings, without a router ID or interfaces.
 func DefaultConfig() Config {
 	return Config{
-		XL:               XLConfig{Mode: Strict, Epsilon: 0.5},
+		XL:               XLConfig{Mode: Strict, Epsilon: 0.5, Multipath: true},
 		RefreshInterval:  30 * time.Minute,
 		RefreshReduction: true,
 		MinLSInterval:    5 * time.Second,
@@ -86,6 +86,9 @@ type XLConfig struct {
 	// CutVertex keeps the failure of a link to a leaf router local, and keeps
 	// news from leaves. Packets for a lost leaf then travel to its last neighbour.
 	CutVertex bool
+	// Multipath also sends what gives a neighbour an equal-cost next hop. With
+	// Epsilon 0, routing tables are then those of plain OSPF.
+	Multipath bool
 }
 
 // Backoff holds the delays of RFC 8405 before a routing table calculation.

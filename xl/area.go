@@ -16,6 +16,8 @@ type Config struct {
 	Epsilon float64
 	// Adaptive makes ε zero in calm, and Epsilon only under churn.
 	Adaptive bool
+	// Multipath adds rule M1, which keeps equal-cost next hops.
+	Multipath bool
 	// Lazy covers the prefixes for which C1 is waived.
 	Lazy []lsdb.Prefix
 	// Leaves tells a neighbour with no other link only what is reachable.

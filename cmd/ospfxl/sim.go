@@ -94,6 +94,7 @@ func (c *simFlags) add(cmd *cobra.Command) {
 	f.Uint64Var(&o.Seed, "seed", 1, "seed of all random choices")
 	f.StringVar(&c.mode, "mode", string(ospf.Strict), "strict or lean")
 	f.Float64Var(&o.XL.Epsilon, "epsilon", 0.5, "allow paths up to 1+epsilon times the best")
+	f.BoolVar(&o.XL.Multipath, "multipath", false, "keep equal-cost next hops (default true in strict, false in lean)")
 	f.Float64Var(&o.Share, "share", 1, "share of the routers that run XL, from 0 to 1")
 	f.StringVar(&o.Addressing, "addressing", "unnumbered", "of point-to-point links: unnumbered, p2p30 or p2p31")
 	f.BoolVar(&o.XL.Adaptive, "adaptive", false, "use epsilon only under churn")
@@ -110,6 +111,9 @@ func (c *simFlags) add(cmd *cobra.Command) {
 func (c *simFlags) simulate(cmd *cobra.Command, output *resultFlags) (*sim.Result, error) {
 	o := c.options
 	o.XL.Mode, o.NoRefreshReduction = ospf.Mode(c.mode), !c.refreshReduction
+	if !cmd.Flags().Changed("multipath") {
+		o.XL.Multipath = o.XL.Mode == ospf.Strict
+	}
 	var err error
 	if o.XL.LazyPrefixes, err = parseLazyPrefixes(c.lazy); err != nil {
 		return nil, err

@@ -101,6 +101,17 @@ func (s *State) Cost(link, from, to int) (int, bool) {
 	return cost, arrives && cost > 0
 }
 
+// EachNeighbor visits every way in which a router can send to another.
+func (s *State) EachNeighbor(router int, visit func(link, far, cost int)) {
+	for _, link := range s.linksOf[router] {
+		for _, end := range s.links[link].Ends {
+			if cost, ok := s.Cost(link, router, end.Router); ok {
+				visit(link, end.Router, cost)
+			}
+		}
+	}
+}
+
 // DistancesTo returns the cost of the best path from each router to target.
 func (s *State) DistancesTo(target int) []int {
 	dist := slices.Repeat([]int{Unreachable}, s.Routers())

@@ -5,6 +5,7 @@ package forward
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ospfxl/ospfxl/interop/events"
 )
@@ -72,6 +73,9 @@ type Report struct {
 	Stale int
 	// MaxStretch is the worst ratio of a forwarding path's cost to the best cost.
 	MaxStretch float64
+	// NextHops counts the next hops on true shortest paths, over all pairs, and
+	// NextHopsKept those among them that the tables have.
+	NextHops, NextHopsKept int
 	// Example describes the first loop or black hole, by router index.
 	Example string
 }
@@ -97,6 +101,7 @@ func Check(s *events.State, tables Tables, each func(source, target int, stretch
 				continue
 			}
 			r.Pairs++
+			r.countNextHops(s, best, source, tables(source, target))
 			switch {
 			case fate.Loops:
 				fault(&r.Loops, "loop", source, target)
@@ -116,4 +121,15 @@ func Check(s *events.State, tables Tables, each func(source, target int, stretch
 		}
 	}
 	return r
+}
+
+func (r *Report) countNextHops(s *events.State, best []int, source int, table []Hop) {
+	s.EachNeighbor(source, func(link, far, cost int) {
+		if best[far] == events.Unreachable || cost+best[far] != best[source] {
+			return
+		}
+		if r.NextHops++; slices.Contains(table, Hop{link, far}) {
+			r.NextHopsKept++
+		}
+	})
 }

@@ -17,23 +17,23 @@ func TestCheckCatchesEachFault(t *testing.T) {
 		events []events.Event
 		want   Report
 	}{
-		"right": {want: Report{Pairs: 20, MaxStretch: 1}},
+		"right": {want: Report{Pairs: 20, NextHops: 20, NextHopsKept: 20, MaxStretch: 1}},
 		"loop": {toZero: map[int][]Hop{1: {{1, 2}}},
-			want: Report{Pairs: 20, Loops: 2, MaxStretch: 1, Example: "loop from router 1 to router 0"}},
+			want: Report{Pairs: 20, Loops: 2, NextHops: 20, NextHopsKept: 19, MaxStretch: 1, Example: "loop from router 1 to router 0"}},
 		"loop on one of two next hops": {toZero: map[int][]Hop{1: {{0, 0}, {1, 2}}},
-			want: Report{Pairs: 20, Loops: 2, MaxStretch: 1, Example: "loop from router 1 to router 0"}},
+			want: Report{Pairs: 20, Loops: 2, NextHops: 20, NextHopsKept: 20, MaxStretch: 1, Example: "loop from router 1 to router 0"}},
 		"no route": {toZero: map[int][]Hop{2: nil},
-			want: Report{Pairs: 20, BlackHoles: 1, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
+			want: Report{Pairs: 20, BlackHoles: 1, NextHops: 20, NextHopsKept: 19, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
 		"next hop not on the link": {toZero: map[int][]Hop{2: {{1, 0}}},
-			want: Report{Pairs: 20, BlackHoles: 1, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
+			want: Report{Pairs: 20, BlackHoles: 1, NextHops: 20, NextHopsKept: 19, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
 		"detour on one of two next hops": {toZero: map[int][]Hop{2: {{1, 1}, {2, 3}}},
-			want: Report{Pairs: 20, MaxStretch: 1.5}},
+			want: Report{Pairs: 20, NextHops: 20, NextHopsKept: 20, MaxStretch: 1.5}},
 		"dead link": {events: []events.Event{down(0)},
-			want: Report{Pairs: 20, BlackHoles: 6, MaxStretch: 1, Example: "black hole from router 1 to router 0"}},
+			want: Report{Pairs: 20, BlackHoles: 6, NextHops: 20, NextHopsKept: 14, MaxStretch: 1, Example: "black hole from router 1 to router 0"}},
 		"dead router": {events: []events.Event{{Kind: events.RouterDown, Router: 1}},
-			want: Report{Pairs: 12, BlackHoles: 2, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
+			want: Report{Pairs: 12, BlackHoles: 2, NextHops: 12, NextHopsKept: 10, MaxStretch: 1, Example: "black hole from router 2 to router 0"}},
 		"partition": {events: []events.Event{down(0), down(4)},
-			want: Report{Pairs: 20, BlackHoles: 2, Stale: 8, MaxStretch: 1, Example: "black hole from router 4 to router 1"}},
+			want: Report{Pairs: 20, BlackHoles: 2, Stale: 8, NextHops: 12, NextHopsKept: 10, MaxStretch: 1, Example: "black hole from router 4 to router 1"}},
 	} {
 		ring, err := topo.Load("ring:5")
 		if err != nil {

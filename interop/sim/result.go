@@ -25,6 +25,7 @@ type Result struct {
 	Seed       uint64  `json:"seed"`
 	Mode       string  `json:"mode"`
 	Epsilon    float64 `json:"epsilon"`
+	Multipath  bool    `json:"multipath"`
 	Addressing string  `json:"addressing"`
 	XLRouters  int     `json:"xl_routers"`
 
@@ -41,6 +42,9 @@ type Result struct {
 	// StaleRoutes counts routes to routers that no path leads to.
 	StaleRoutes int     `json:"stale_routes"`
 	MaxStretch  float64 `json:"max_stretch"`
+	// NextHopsKept is the share of the next hops on true shortest paths that the
+	// tables had, in the state where it was lowest. It is nil if it was not measured.
+	NextHopsKept *float64 `json:"next_hops_kept,omitempty"`
 	// Stretches counts pairs on shortest paths, and then those up to each further StretchStep.
 	Stretches []int64 `json:"stretches"`
 	// Example describes the first loop or black hole.
@@ -68,10 +72,13 @@ type Decisions struct {
 }
 
 // Transients is the time that ordered pairs of routers spent with a fault on any
-// of their paths, summed over the pairs.
+// of their paths.
 type Transients struct {
+	// LoopSeconds and BlackHoleSeconds are summed over the pairs.
 	LoopSeconds      float64 `json:"loop_seconds"`
 	BlackHoleSeconds float64 `json:"black_hole_seconds"`
+	// LongestSeconds is the longest unbroken time for which one pair had either fault.
+	LongestSeconds float64 `json:"longest_seconds"`
 }
 
 // A Ratio divides XL's copies by flooding's. It is 1 if flooding sent none.
@@ -104,10 +111,10 @@ func newResult(flooding, xl *run) *Result {
 	t, v := xl.Topology, xl.verdict
 	r := &Result{
 		Version: FormatVersion, Topology: t.Name, Routers: len(t.Routers), Links: len(t.Links), Events: xl.played,
-		Seconds: xl.Duration.Seconds(), Seed: xl.Seed, Mode: string(xl.XL.Mode), Epsilon: xl.XL.Epsilon, Addressing: string(xl.addressing),
-		Flooding: flooding.outcome, XL: xl.outcome,
+		Seconds: xl.Duration.Seconds(), Seed: xl.Seed, Mode: string(xl.XL.Mode), Epsilon: xl.XL.Epsilon, Multipath: xl.XL.Multipath,
+		Addressing: string(xl.addressing), Flooding: flooding.outcome, XL: xl.outcome,
 		Checks: v.checks, Loops: v.Loops, BlackHoles: v.BlackHoles, StaleRoutes: v.Stale,
-		MaxStretch: v.MaxStretch, Stretches: v.stretches, Example: v.Example,
+		MaxStretch: v.MaxStretch, NextHopsKept: new(1 - v.idle), Stretches: v.stretches, Example: v.Example,
 	}
 	r.Ratio, r.Saved = Compare(r.Flooding.Counts, r.XL.Counts)
 	for _, is := range xl.isXL {

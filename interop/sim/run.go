@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/interop/forward"
+	"github.com/ospfxl/ospfxl/interop/internal/outage"
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/interop/internal/stretch"
 	"github.com/ospfxl/ospfxl/interop/internal/vnet"
@@ -32,12 +33,13 @@ type run struct {
 	judged   bool
 	progress *progress
 
-	net        *vnet.Network
-	meter      *traffic.Meter
-	transients *transients
-	verdict    verdict
-	played     int
-	outcome    Outcome
+	net      *vnet.Network
+	meter    *traffic.Meter
+	outages  *outage.Meter // nil unless transients are measured
+	verdict  verdict
+	counting bool
+	played   int
+	outcome  Outcome
 }
 
 func (r *run) build() (err error) {
@@ -53,9 +55,13 @@ func (r *run) build() (err error) {
 		opts.Settled = func() { r.verdict.check(r.net, r.XL.CutVertex) }
 	}
 	if r.Transients {
-		r.transients = newTransients(len(t.Routers))
-		opts.Rerouted = r.transients.touch
-		opts.Passing = func(from, to time.Duration) { r.transients.pass(r.net, to-from) }
+		r.outages = outage.NewMeter(len(t.Routers))
+		opts.Rerouted = r.outages.Touch
+		opts.Passing = func(from, to time.Duration) {
+			if r.counting {
+				r.outages.Pass(r.net.Truth, r.net.Tables, from, to)
+			}
+		}
 	}
 	r.net, err = vnet.New(t, opts)
 	return err
@@ -84,7 +90,7 @@ func (r *run) play(ctx context.Context) error {
 	}
 	start, spfBefore, rulesBefore := r.net.Now(), r.net.SPFRuns(), r.rules(nil)
 	r.meter.Start(start, (r.Duration+slices-1)/slices)
-	r.transients.start()
+	r.counting = true
 	for slice := range time.Duration(slices) {
 		if err := r.playUntil(ctx, start, r.Duration*(slice+1)/slices); err != nil {
 			return err
@@ -96,7 +102,10 @@ func (r *run) play(ctx context.Context) error {
 	}
 	r.outcome = Outcome{
 		Counts: r.meter.Total, SPFRuns: r.net.SPFRuns() - spfBefore, Rules: r.rules(rulesBefore),
-		Transients: r.transients.result(), Breakdown: &r.meter.Breakdown,
+		Breakdown: &r.meter.Breakdown,
+	}
+	if m := r.outages; m != nil {
+		r.outcome.Transients = &Transients{m.LoopSeconds, m.BlackHoleSeconds, m.Longest.Length().Seconds()}
 	}
 	return nil
 }
@@ -105,8 +114,9 @@ func (r *run) playUntil(ctx context.Context, start, end time.Duration) error {
 	for ; r.played < len(r.Script) && r.Script[r.played].At <= end && ctx.Err() == nil; r.played++ {
 		e := r.Script[r.played]
 		r.net.RunUntil(start + e.At)
-		r.net.Apply(e)
-		r.transients.touchAll()
+		if r.net.Apply(e); r.outages != nil {
+			r.outages.TouchAll()
+		}
 	}
 	for r.net.Now() < start+end && ctx.Err() == nil {
 		r.net.RunUntil(min(r.net.Now()+time.Minute, start+end))
@@ -140,6 +150,8 @@ type verdict struct {
 	forward.Report
 	checks    int
 	stretches stretch.Histogram
+	// idle is the largest share of the true next hops that a state lacked.
+	idle float64
 }
 
 func (v *verdict) check(net *vnet.Network, cutVertex bool) {
@@ -148,6 +160,9 @@ func (v *verdict) check(net *vnet.Network, cutVertex bool) {
 	v.Loops += report.Loops
 	v.BlackHoles += report.BlackHoles
 	v.MaxStretch = max(v.MaxStretch, report.MaxStretch)
+	if report.NextHops > 0 {
+		v.idle = max(v.idle, float64(report.NextHops-report.NextHopsKept)/float64(report.NextHops))
+	}
 	if !cutVertex { // which keeps routes to lost leaves by design
 		v.Stale += report.Stale
 	}

@@ -2,11 +2,10 @@
 // twice on a network of real ospf routers in virtual time, counts what they
 // send, and checks their forwarding against the truth. It needs no privileges.
 //
-//	sim.go         the options
-//	sweep.go       the runs side by side, and further ones at other settings
-//	result.go      what is reported
-//	run.go         one run
-//	transients.go  time spent in loops and black holes
+//	sim.go     the options
+//	sweep.go   the runs side by side, and further ones at other settings
+//	result.go  what is reported
+//	run.go     one run
 package sim
 
 import (

@@ -92,6 +92,8 @@ func (c *Config) readRouter(t *settings.Table) {
 	xl.Duration("hold-limit", &r.XL.HoldLimit)
 	xl.Prefixes("lazy-prefixes", &r.XL.LazyPrefixes)
 	xl.Bool("cut-vertex", &r.XL.CutVertex)
+	r.XL.Multipath = r.XL.Mode != ospf.Lean
+	xl.Bool("multipath", &r.XL.Multipath)
 
 	r.RefreshReduction = r.XL.Mode != ospf.Off
 	t.Bool("refresh-reduction", &r.RefreshReduction)

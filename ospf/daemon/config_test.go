@@ -43,7 +43,7 @@ func TestEveryRouterSetting(t *testing.T) {
 		RouterID: 0x0aff0001, RefreshInterval: 600 * s, RefreshReduction: false, MinLSInterval: 2 * s,
 		RFC1583: true, StubRouter: true, StubOnStartup: 90 * s, ReferenceBandwidth: 400_000, MaxLSAs: 5000, MaxNeighbors: 50,
 		XL: ospf.XLConfig{
-			Mode: ospf.Lean, Epsilon: 1, Adaptive: true, HoldLimit: 300 * s, CutVertex: true,
+			Mode: ospf.Lean, Epsilon: 1, Multipath: true, Adaptive: true, HoldLimit: 300 * s, CutVertex: true,
 			LazyPrefixes: []netip.Prefix{prefix("10.0.0.0/16")},
 		},
 		SPF: ospf.Backoff{Initial: 1 * s, Short: 2 * s, Long: 3 * s, Learn: 4 * s, HoldDown: 5 * s},
