@@ -91,7 +91,8 @@ func (r *Router) dropArea(a *area) {
 func (r *Router) configureXL(a *area) {
 	c := r.cfg.XL
 	cfg := xl.Config{
-		Lean: c.Mode == Lean, Epsilon: c.Epsilon, Adaptive: c.Adaptive, Multipath: c.Multipath, Leaves: c.CutVertex, HoldLimit: c.HoldLimit,
+		Lean: c.Mode == Lean, Epsilon: c.Epsilon, Adaptive: c.Adaptive, Multipath: c.Multipath, Ahead: true,
+		Leaves: c.CutVertex, HoldLimit: c.HoldLimit,
 	}
 	for _, p := range c.LazyPrefixes {
 		cfg.Lazy = append(cfg.Lazy, lsdb.FromNetip(p))

@@ -149,7 +149,8 @@ func (i *iface) checkStockPeer() {
 			continue
 		}
 		if in := i.lookup(codec.LSAKey{Type: codec.TypeRouter, ID: n.id, AdvRouter: n.id}); in.Live() {
-			i.stockPeer = in.Header().Options&codec.OptionDC == 0 && n.peerXL() == nil
+			_, runsXL := n.peerXL()
+			i.stockPeer = in.Header().Options&codec.OptionDC == 0 && !runsXL
 		}
 	}
 }

@@ -21,7 +21,8 @@
 //	exchange.go, request.go database exchange (§10.6 to §10.9)
 //	update.go, ack.go       receiving updates; acknowledgments (§13, §13.5)
 //	flood.go                installing and flooding, where XL has its say (§13.3)
-//	outbox.go, retransmit.go  pacing and retransmission (§13.6)
+//	outbox.go, retransmit.go  packing updates, and retransmission (§13.6)
+//	pace.go                 MinLSArrival, at both ends of a link
 //	age.go, donotage.go     ageing and flushing (§14); RFC 1793 and 4136
 //	originate.go            sequence numbers and timers of our own LSAs (§12.4)
 //	describe.go             router-LSAs and network-LSAs (§12.4.1, §12.4.2)

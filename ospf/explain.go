@@ -294,9 +294,16 @@ func (r *Router) releasedWhen(rule xl.Rule) string {
 	case rule == xl.S2:
 		return "S2: the neighbour becomes our next hop toward the prefix"
 	case rule == xl.C1:
-		return "C1: some destination's distance exceeds its bound; or S2: we route through the neighbour over the link"
+		return "C1: some destination's distance exceeds its bound; or S2: we route through the neighbour over the link" + r.orMultipath()
 	case rule == xl.Leaf:
 		return "C1: the neighbour, a leaf, would otherwise have no route to some destination"
 	}
 	return "a later instance differs in its links"
+}
+
+func (r *Router) orMultipath() string {
+	if !r.cfg.XL.Multipath {
+		return ""
+	}
+	return "; or M1: the link makes us one of the neighbour's equal-cost next hops"
 }

@@ -18,7 +18,7 @@ type audience struct {
 	iface   *iface
 	members []*neighbor
 	outbox  outbox
-	recent  recentlySent
+	recent  recent            // what they have lately been sent
 	acks    []codec.LSAHeader // delayed until ackAt
 	ackAt   time.Duration
 
@@ -37,6 +37,7 @@ func (r *Router) install(s *scope, in *instance, from *neighbor) (floodedBack bo
 	if key.Type == codec.TypeRouter || key.Type == codec.TypeNetwork {
 		if change := s.area.graph.Update(in); s.area.xl != nil {
 			update = s.area.xl.Observe(r.now, in, change)
+			s.area.turns.note(change, r.now)
 		}
 	}
 	r.installed(s, old, in, from)
@@ -69,6 +70,9 @@ func (r *Router) installed(s *scope, old, in *instance, from *neighbor) {
 	r.endHelp(s, t, from)
 	if !external || r.border && (t == codec.TypeNSSA || r.rivalsType7(old) || r.rivalsType7(in)) {
 		r.routesChanged()
+	}
+	if t <= codec.TypeNetwork && r.cfg.XL.Mode != Off {
+		r.backoff.hurry(r.now, r.cfg.SPF)
 	}
 	if r.cfg.XL.CutVertex {
 		r.undescribed = true // a kept link may now hide another way

@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/lsdb"
@@ -107,6 +108,25 @@ type routingTree struct {
 	// sets caches the unions of first. It outlives a calculation that changes no
 	// first hop, so that unchanged routes keep their pointers and compare quickly.
 	sets map[string]*nextHops
+	// used holds the next hops in use, by vertex. While the tree is wary they are only narrowed.
+	used           []*nextHops
+	wary, narrowed bool
+}
+
+// widenDelay is the time that neighbours get to hear the news, before we add them to a route that works.
+const widenDelay = 50 * time.Millisecond
+
+// narrow returns those of a vertex's next hops that are in use already, if any
+// are. A new one may not know yet what we do, and would send the packets back.
+func (t *routingTree) narrow(v lsdb.Vertex, hops *nextHops) *nextHops {
+	if was := t.used[v]; t.wary && was != hops && was != nil && hops != nil {
+		kept := slices.DeleteFunc(slices.Clone(hops.list), func(hop NextHop) bool { return !slices.Contains(was.list, hop) })
+		if len(kept) > 0 && len(kept) < len(hops.list) {
+			hops, t.narrowed = &nextHops{kept}, true
+		}
+	}
+	t.used[v] = hops
+	return hops
 }
 
 // routingTree leaves out our links that have failed, even if MinLSInterval keeps
@@ -132,7 +152,7 @@ func (a *area) routingTree() *routingTree {
 	if t.sets == nil || len(t.sets) > len(tree.Dist) || !slices.EqualFunc(first, t.first, (*nextHops).equal) {
 		t.first, t.sets = first, map[string]*nextHops{}
 	}
-	t.Tree, t.area = tree, a
+	t.Tree, t.area, t.used = tree, a, append(t.used, make([]*nextHops, max(len(tree.Dist)-len(t.used), 0))...)
 	return t
 }
 
@@ -159,7 +179,7 @@ func (t *routingTree) route(v lsdb.Vertex) route {
 		}
 		t.sets[string(set)] = hops
 	}
-	return route{kind: intraArea, area: t.area, cost: uint64(t.Dist[v]), hops: hops}
+	return route{kind: intraArea, area: t.area, cost: uint64(t.Dist[v]), hops: t.narrow(v, hops)}
 }
 
 // routeTo returns the route to another router, if it is reachable and has all the flags.

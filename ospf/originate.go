@@ -217,8 +217,9 @@ func (r *Router) settle(o *origin) time.Duration {
 		return never
 	}
 	in := &instance{LSA: lsa, Arrived: r.now}
-	// Dropping DoNotAge for a new stock neighbour must not hold up the link to it.
-	if fallback := same && current.DoNotAge() && !in.DoNotAge(); !fallback {
+	// Dropping DoNotAge for a new stock neighbour must not hold up the link to it. With
+	// XL no refresh holds up news, since both ends of a link keep refreshing in step.
+	if repeat := same && (current.DoNotAge() && !in.DoNotAge() || r.cfg.XL.Mode != Off); !repeat {
 		o.paced = r.now
 	}
 	r.scheduleRefresh(o, in)

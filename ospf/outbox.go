@@ -8,9 +8,6 @@ import (
 )
 
 const (
-	// instanceGap separates instances of one LSA. A stock router silently drops
-	// one that comes within MinLSArrival of the last, and that costs a retransmission.
-	instanceGap = minLSArrival + 100*time.Millisecond
 	// At most burstPackets updates go out in each burstInterval, so that a large
 	// flood does not overrun the neighbour's socket.
 	burstPackets  = 32
@@ -32,50 +29,6 @@ type pacedInstance struct {
 }
 
 func (o *outbox) add(in *instance) { o.queue = append(o.queue, in) }
-
-// recentlySent remembers what went to an audience within the last instanceGap.
-// It forgets a whole generation at a time.
-type recentlySent struct {
-	young, old map[codec.LSAKey]pacedInstance
-	turnAt     time.Duration
-}
-
-func (s *recentlySent) last(key codec.LSAKey) (pacedInstance, bool) {
-	if p, ok := s.young[key]; ok {
-		return p, true
-	}
-	p, ok := s.old[key]
-	return p, ok
-}
-
-func (s *recentlySent) note(in *instance, now time.Duration) {
-	if s.turn(now); s.turnAt == never {
-		s.turnAt = now + instanceGap
-	}
-	if s.young == nil {
-		s.young = map[codec.LSAKey]pacedInstance{}
-	}
-	s.young[in.Key()] = pacedInstance{in, now}
-}
-
-func (s *recentlySent) turn(now time.Duration) {
-	if now < s.turnAt {
-		return
-	}
-	const worthKeeping = 8
-	if len(s.old) > worthKeeping {
-		s.old = nil
-	}
-	clear(s.old)
-	if s.young, s.old, s.turnAt = s.old, s.young, now+instanceGap; len(s.old) == 0 {
-		s.turnAt = never // there is nothing left to forget
-	}
-}
-
-func (s *recentlySent) justSent(in *instance, now time.Duration) bool {
-	p, ok := s.last(in.Key())
-	return ok && p.in == in && now-p.at < minLSArrival
-}
 
 func (a *audience) transmit() time.Duration {
 	a.recent.turn(a.iface.router.now)
@@ -136,15 +89,15 @@ func (a *audience) pack(o *outbox, flooding bool) *codec.Packet {
 			a.ackLater(plainHeader(in, now))
 			continue
 		}
-		if last, ok := a.recent.last(key); ok && last.in != in && now < last.at+instanceGap {
-			o.paced = append(o.paced, pacedInstance{in, last.at + instanceGap})
+		if at := a.earliest(in); at > now {
+			o.paced = append(o.paced, pacedInstance{in, at})
 			continue
 		}
 		if room -= in.Len(); room < 0 && len(p.LSAs) > 0 {
 			break
 		}
 		p.LSAs = append(p.LSAs, in.WithAge(a.ageOnWire(in)))
-		a.recent.note(in, now)
+		a.recent.note(key, in, now)
 	}
 	return p
 }

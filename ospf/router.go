@@ -38,6 +38,7 @@ type Router struct {
 	ageing      ageing
 	table       table
 	backoff     backoff
+	early       recent // instances accepted within MinLSArrival
 	life        lifecycle
 	// topologyChanged is when an LSA that routes depend on last changed.
 	topologyChanged time.Duration
@@ -63,6 +64,7 @@ type area struct {
 	graph  lsdb.Graph
 	self   lsdb.Vertex
 	xl     *xl.Area // nil while XL is off
+	turns  turns
 	ifaces []*iface
 
 	tree        lsdb.Tree
@@ -116,7 +118,7 @@ func New(now time.Duration, cfg Config, boot Boot) (*Router, error) {
 		links: map[int]Link{}, byIndex: map[int]*iface{},
 		own:          originator{due: never, refresh: never},
 		ageing:       ageing{purge: never, unage: never, sweep: now + sweepInterval},
-		backoff:      backoff{run: never},
+		backoff:      backoff{run: never, widen: never},
 		authSequence: boot.AuthSequence,
 		counters:     Counters{Drops: map[DropReason]uint64{}},
 	}
@@ -192,6 +194,7 @@ func (r *Router) Step(now time.Duration) *Output {
 		i.runTimers()
 	}
 	r.age()
+	r.early.turn(r.now)
 	r.checkRestart()
 	r.originateAll()
 	if r.updateRoutes() {
@@ -199,7 +202,7 @@ func (r *Router) Step(now time.Duration) *Output {
 	}
 	r.reviewViews()
 
-	deadline := min(r.own.deadline(), r.ageDeadline(), r.backoff.run, r.translatorDeadline())
+	deadline := min(r.own.deadline(), r.ageDeadline(), r.backoff.deadline(), r.translatorDeadline())
 	for _, i := range r.ifaces {
 		deadline = min(deadline, i.transmit())
 	}
@@ -217,7 +220,7 @@ func (r *Router) Step(now time.Duration) *Output {
 }
 
 func (r *Router) quiet() bool {
-	if len(r.own.queue) > 0 || r.backoff.run != never || r.life.phase != running {
+	if len(r.own.queue) > 0 || r.backoff.deadline() != never || r.life.phase != running {
 		return false
 	}
 	for _, i := range r.ifaces {

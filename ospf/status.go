@@ -180,7 +180,10 @@ func (r *Router) Neighbors() []NeighborStatus {
 			RouterID: n.id, Address: n.addr, Interface: i.link.Name, Index: i.link.Index, Local: i.addr.Addr(), Area: i.cfg.Area,
 			State: n.state.String(), Priority: int(n.priority), StateSeconds: seconds(r.now - n.since), DeadSeconds: seconds(n.deadAt - r.now),
 			Requests: len(n.requests.wanted), Unacknowledged: len(n.retransmit.entries),
-			Restarting: n.helping(), XL: n.peerXL(), LastDrop: r.reportDrop(n.lastDrop),
+			Restarting: n.helping(), LastDrop: r.reportDrop(n.lastDrop),
+		}
+		if peer, ok := n.peerXL(); ok {
+			s.XL = &peer.PeerXL
 		}
 		switch {
 		case n.isDR():

@@ -17,9 +17,9 @@ type table struct {
 
 // updateRoutes does the calculations that are due, and reports whether that included §16.
 func (r *Router) updateRoutes() bool {
-	due := r.backoff.run <= r.now
+	due := r.backoff.deadline() <= r.now
 	if r.life.phase == stopping {
-		r.backoff.run = never
+		r.backoff.run, r.backoff.widen = never, never
 		return false
 	}
 	if due {
@@ -43,6 +43,7 @@ func (r *Router) calculate() {
 	trees := make([]*routingTree, len(r.areas))
 	for k, a := range slices.Backward(r.areas) { // the backbone last, for its virtual links
 		trees[k] = a.routingTree()
+		trees[k].wary, trees[k].narrowed = a.xl != nil && r.life.phase == running && r.backoff.widen > r.now, false
 		r.addIntraArea(trees[k])
 		r.updateVirtualLinks(trees[k])
 	}
@@ -76,6 +77,9 @@ func (r *Router) calculate() {
 	r.noteReachable()
 	for _, tree := range trees {
 		r.electTranslator(tree)
+	}
+	if r.backoff.widen = min(r.backoff.widen, r.now+widenDelay); !slices.ContainsFunc(trees, func(t *routingTree) bool { return t.narrowed }) {
+		r.backoff.widen = never
 	}
 }
 

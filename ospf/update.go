@@ -3,16 +3,12 @@ package ospf
 import (
 	"errors"
 	"strconv"
-	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 )
 
-const (
-	minLSArrival = time.Second
-	// meanLSALen is the average length that Config.MaxLSAs allows for.
-	meanLSALen = 256
-)
+// meanLSALen is the average length that Config.MaxLSAs allows for.
+const meanLSALen = 256
 
 // receiveUpdate is §13.
 func (n *neighbor) receiveUpdate(lsas []codec.LSA) {
@@ -58,9 +54,10 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 		// back within MaxAgeDiff of ours. Step 6 would then restart every exchange.
 		n.requests.reconcile(h)
 	}
-	switch {
-	case recency > 0: // step 5
+	if recency > 0 { // step 5
 		return n.receiveNewer(s, lsa, ours)
+	}
+	switch n.noteAccepted(h); {
 	case n.requests.has(h.LSAKey): // step 6
 		n.startExchange("it sent an older " + h.String() + " than it described")
 	case recency == 0: // step 7
@@ -75,7 +72,7 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	r, h := n.iface.router, lsa.Header()
 	requested := n.requests.has(h.LSAKey)
-	if ours != nil && ours.Flooded && !requested && r.now-ours.Arrived < minLSArrival { // step 5a
+	if ours != nil && !requested && n.tooSoon(h, ours) { // step 5a
 		return &Drop{Reason: DropTooSoon}
 	}
 	if d := r.checkRoom(s, lsa, ours); d != nil {
@@ -87,7 +84,7 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	in := &instance{LSA: lsa.Clone(), Arrived: r.now, Flooded: !requested}
 	floodedBack := r.install(s, in, n) // steps 5b to 5d
 	n.ackNew(h, floodedBack)           // step 5e
-	switch {
+	switch n.noteAccepted(h); {
 	case r.isOurs(h.LSAKey): // step 5f
 		r.reclaim(s, h.LSAKey)
 	case h.Type == codec.TypeOpaqueLink && h.ID == graceID:

@@ -18,6 +18,8 @@ type Config struct {
 	Adaptive bool
 	// Multipath adds rule M1, which keeps equal-cost next hops.
 	Multipath bool
+	// Ahead sends some LSAs before a rule needs them, so that routes recover sooner.
+	Ahead bool
 	// Lazy covers the prefixes for which C1 is waived.
 	Lazy []lsdb.Prefix
 	// Leaves tells a neighbour with no other link only what is reachable.
@@ -34,6 +36,7 @@ type Area struct {
 	views []*View
 	floor floor
 	churn churn
+	stock int // the vertices that seem to be stock routers
 
 	pending bool          // some view is dirty
 	due     time.Duration // no held LSA falls due earlier
@@ -51,6 +54,9 @@ type Release struct {
 func NewArea(graph *lsdb.Graph, self codec.ID, cfg Config) *Area {
 	a := &Area{cfg: cfg, graph: graph, self: graph.Intern(lsdb.Name{ID: self}), due: lsdb.Never}
 	a.floor.nodes = slices.Clone(graph.Nodes())
+	for v := range graph.Nodes() {
+		a.countStock(graph.Source(lsdb.Vertex(v)), +1)
+	}
 	return a
 }
 
@@ -119,10 +125,9 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 	a.due = lsdb.Never
 	for _, v := range a.views {
 		if v.dirty || v.due <= now {
-			v.releaseDue(now)
-		}
-		if v.dirty && len(v.stale) > 0 {
-			a.review.run(v, tree)
+			if v.releaseDue(now); len(v.stale) > 0 {
+				a.review.run(now, v, tree)
+			}
 		}
 		v.countHeld()
 		v.dirty = false

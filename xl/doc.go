@@ -12,7 +12,10 @@
 //	area.go     settings, and the life of views
 //	update.go   what is sent whatever the distances
 //	view.go     one neighbour's differences
-//	review.go   S1, S2 and C1
+//	review.go   comparing a view with the database, and mending it edge by edge
+//	badnews.go  S1, strict and lean
+//	goodnews.go S2, C1 and M1
+//	ahead.go    what is sent early, so that outages are short
 //	floor.go    the lower bound on distances that C1 needs
 //	churn.go    adaptive ε
 //	explain.go  what is held, and what would release it

@@ -157,5 +157,5 @@ func (b *bench) expect(id codec.ID, rule Rule, originators ...codec.ID) {
 
 func (b *bench) expectNothing(id codec.ID) {
 	b.t.Helper()
-	b.expect(id, noRule)
+	b.expect(id, S1)
 }

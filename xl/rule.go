@@ -8,9 +8,9 @@ import (
 // A Rule is the reason why an LSA was sent or held.
 type Rule uint8
 
-// S1, S2 and C1 send when they are broken, and hold when they are not.
+// The first four send when they are broken, and hold when they are not.
 const (
-	noRule Rule = iota
+	M1 Rule = iota // we are one of the neighbour's equal-cost next hops
 
 	S1 // bad news
 	S2 // the neighbour is a next hop
@@ -35,10 +35,11 @@ const (
 	Leaf // held: the neighbour has no other way out
 
 	ruleCount
+	noRule = ruleCount
 )
 
 var ruleNames = [ruleCount]string{
-	S1: "S1", S2: "S2", C1: "C1", OwnLink: "own-link", Age: "age", Refresh: "refresh", NewLSA: "new-lsa",
+	M1: "M1", S1: "S1", S2: "S2", C1: "C1", OwnLink: "own-link", Age: "age", Refresh: "refresh", NewLSA: "new-lsa",
 	NewEdge: "new-edge", Prefixes: "prefixes", MaxAge: "max-age", OtherType: "other-type",
 	Unacknowledged: "unacknowledged", Restart: "restart", Asked: "asked", Resync: "resync",
 	HoldLimit: "hold-limit", Operator: "flush", Same: "same", Leaf: "leaf",

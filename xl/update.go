@@ -37,6 +37,8 @@ func Unholdable(in *lsdb.Instance) Update {
 // view must then be offered the update, or be told that it was [View.Heard].
 func (a *Area) Observe(now time.Duration, in *lsdb.Instance, c lsdb.Change) Update {
 	u := Update{lsa: in, change: c}
+	a.countStock(c.Before, -1)
+	a.countStock(c.After, +1)
 	lowered := false
 	if c.Old != c.New {
 		lowered = a.floor.observe(now, c.Vertex, c.New)

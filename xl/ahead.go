@@ -1,0 +1,122 @@
+package xl
+
+import (
+	"time"
+
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
+)
+
+// The rules make a settled network right. What this file adds, with Config.Ahead,
+// only shortens the way there, by sending some LSAs before a rule needs them.
+
+// steady is how long a link must have been up to be offered as a detour. One that
+// flaps would otherwise be flooded each time.
+const steady = 2 * time.Minute
+
+// isStock guesses from the DC bit that a router applies MinLSArrival, and so will
+// go by an instance for a second even if its successor is right behind it.
+func isStock(in *lsdb.Instance) bool { return in != nil && in.Header().Options&codec.OptionDC == 0 }
+
+func (a *Area) countStock(in *lsdb.Instance, n int) {
+	if isStock(in) {
+		a.stock += n
+	}
+}
+
+// sendsBothEnds reports whether the news of a link carries both ends' LSAs. An
+// old instance that still lists the link is otherwise enough. But a stock router
+// with that one can later be sent the instance in between, and lose the link.
+func (a *Area) sendsBothEnds() bool { return a.cfg.Ahead && a.stock > 0 }
+
+// findFailures lists the links that a held LSA no longer has, if the router at
+// their far end needs that LSA. It does in two cases:
+//
+//   - It still lists the link, as it has not noticed or may not yet say so. The lean
+//     S1 would stop the news where no distance grows, which can be short of it.
+//   - Either end is a stock router. The exchange after the repair would carry the
+//     LSA, and hold up the successor that announces the link.
+func (r *review) findFailures() {
+	a := r.view.area
+	if r.failures = r.failures[:0]; !a.cfg.Ahead {
+		return
+	}
+	for _, s := range r.view.stale {
+		near, ever := s.vertex, a.floor.nodes[s.vertex].Edges
+		if len(ever) == len(r.ours[near].Edges) {
+			continue
+		}
+		for _, e := range ever {
+			if r.ours[near].Cost(e.To) != lsdb.Unreachable {
+				continue
+			}
+			unaware := s.node.Cost(e.To) != lsdb.Unreachable && r.ours[e.To].Cost(near) != lsdb.Unreachable
+			if unaware || isStock(a.graph.Source(near)) || isStock(a.graph.Source(e.To)) {
+				r.failures = append(r.failures, edge{near, e.To})
+			}
+		}
+	}
+}
+
+// tellFarEnd passes the news of a failure on toward the link's far end.
+func (r *review) tellFarEnd() bool {
+	for _, e := range r.failures {
+		if r.theirs[e.from] != r.ours[e.from] && r.nextHopTo(e.to) {
+			r.release(e.from, S1, e.to)
+			return true
+		}
+	}
+	return false
+}
+
+// keepDetour sees to it that the neighbour has a way round each of its links: the
+// view joins, without the neighbour, whatever steady links join. It can then send
+// the detour along with the news of a failure, instead of waiting to be told of one.
+func (r *review) keepDetour(now time.Duration) bool {
+	v, graph := r.view, r.view.area.graph
+	if !v.area.cfg.Ahead || v.toLeaf() {
+		return false
+	}
+	r.parts = r.parts[:0]
+	for _, e := range r.suspects {
+		if e.from == v.peer || e.to == v.peer || !r.absent(e) || r.dist(e.to) == lsdb.Unreachable {
+			continue
+		}
+		if at := max(graph.Source(e.from).Arrived, graph.Source(e.to).Arrived) + steady; at > now {
+			v.due = min(v.due, at)
+			continue
+		}
+		if len(r.parts) == 0 {
+			r.divide()
+		}
+		if r.parts[e.from] != r.parts[e.to] {
+			r.lower(e, C1, e.to)
+			return true
+		}
+	}
+	return false
+}
+
+func (r *review) absent(e edge) bool {
+	return r.theirs.Cost(e.from, e.to) == lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
+}
+
+// divide numbers the parts into which the view falls without the neighbour.
+func (r *review) divide() {
+	r.parts = append(r.parts, make([]int, len(r.ours))...)
+	r.parts[r.view.peer] = -1
+	for k, x := range r.tree.Order {
+		if r.parts[x] == 0 {
+			r.fill(x, k+1)
+		}
+	}
+}
+
+func (r *review) fill(x lsdb.Vertex, part int) {
+	r.parts[x] = part
+	for _, e := range r.theirs[x].Edges {
+		if r.parts[e.To] == 0 && r.theirs[e.To].Cost(x) != lsdb.Unreachable && r.ours.Cost(x, e.To) != lsdb.Unreachable {
+			r.fill(e.To, part)
+		}
+	}
+}
