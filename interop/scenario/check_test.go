@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -105,6 +106,8 @@ func (w *world) check() {
 	switch {
 	case report.Example != "":
 		panic(fmt.Sprintf("at %v, %s", w.Now(), report.Example))
+	case w.exact && report.NextHopsKept != report.NextHops:
+		panic(fmt.Sprintf("at %v, a table differs: %d of %d next hops are kept", w.Now(), report.NextHopsKept, report.NextHops))
 	case report.Stale > 0 && !w.leeway.cutVertex:
 		panic(fmt.Sprintf("at %v, %d routes to unreachable routers", w.Now(), report.Stale))
 	}
@@ -148,6 +151,31 @@ func (w *world) compareWith(flooding *world) {
 				w.fail("a black hole", source, d)
 			}
 		}
+	}
+}
+
+// compareTables holds every route, with its cost and next hops, against plain OSPF's.
+func (w *world) compareTables(flooding *world) {
+	for k, name := range w.topology.Routers {
+		if !w.exact || w.Router(k) == nil {
+			continue
+		}
+		got, want := append(w.Router(k).Routes(), ospf.Route{}), append(flooding.Router(k).Routes(), ospf.Route{})
+		for n := range min(len(got), len(want)) {
+			if !reflect.DeepEqual(got[n], want[n]) {
+				panic(fmt.Sprintf("at %v, a table differs: %s has %+v, and with XL off %+v", w.Now(), name, got[n], want[n]))
+			}
+		}
+	}
+}
+
+func (w *world) compareOutages(flooding *world) {
+	if w.brief == 0 {
+		return
+	}
+	if got, plain := w.outages.Longest, flooding.outages.Longest.Length(); got.Length() > plain+w.brief {
+		names := w.topology.Routers
+		panic(fmt.Sprintf("at %v, an outage of %v from %s to %s; with XL off the longest is %v", got.From, got.Length(), names[got.Source], names[got.Target], plain))
 	}
 }
 

@@ -7,12 +7,15 @@
 //
 //	seed 7
 //	router a b c mode=lean epsilon=0.2   # also: adaptive cut-vertex lazy ageing flood-all
-//	                                     # hold-limit=10m transit-prefix=hide area=1
+//	                                     # multipath=false hold-limit=10m transit-prefix=hide area=1
 //	link ab a b:25 p2p30 area=1          # costs default to 10; or p2p31, lan, nbma, p2mp
 //	area 1 nssa no-summary range=10.0.0.0/24
 //	virtual a b area=1
 //	prefix 192.0.2.0/24 a:5 c:7
 //	external 0.0.0.0/0 b metric=20 type2
+//	exact                                # at each "settle", every table is as with XL off
+//	brief 100ms                          # from one "mark" to the next, no outage is longer
+//	                                     # than the longest with XL off by more than this
 //
 // and then says what happens to it, from its first convergence on:
 //

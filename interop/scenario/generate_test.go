@@ -13,6 +13,10 @@ type generator struct {
 	strings.Builder
 	// plain keeps to strict and stock routers, link failures and cost changes.
 	plain bool
+	// exact keeps to the settings that promise plain OSPF's tables.
+	exact bool
+	// stock lists the shares of stock routers that an area may have.
+	stock []float64
 	// addressed gives every link an announced address, as a virtual link needs (RFC 2328 §15).
 	addressed bool
 	routers   int
@@ -40,11 +44,54 @@ func (g *generator) maybe(p float64, word string) string {
 	return ""
 }
 
+func newGenerator(seed uint64) *generator {
+	g := &generator{Rand: rand.New(rand.NewPCG(seed, 1)), stock: []float64{0, 0, 0.2, 0.5}, undo: map[string]string{}}
+	g.say("seed %d", seed)
+	return g
+}
+
 // generate returns the script of a seed. A quarter each are plain, and have several areas.
 func generate(seed uint64) string {
-	g := &generator{Rand: rand.New(rand.NewPCG(seed, 1)), plain: seed%4 == 0, undo: map[string]string{}}
-	g.say("seed %d", seed)
-	if seed%4 == 1 {
+	g := newGenerator(seed)
+	g.plain = seed%4 == 0
+	return g.describe(seed%4 == 1)
+}
+
+// generateExact returns a script at ε = 0. Half have several areas.
+func generateExact(seed uint64) string {
+	g := newGenerator(seed)
+	g.exact = true
+	g.say("exact")
+	return g.describe(seed%2 == 1)
+}
+
+// generateBrief returns a script of single events, whose outages are bounded. Half
+// have stock routers, which can make a new instance wait for MinLSArrival.
+func generateBrief(seed uint64) string {
+	g, margin := newGenerator(seed), "1200ms"
+	if g.stock = []float64{0.2, 0.5}; seed%2 == 0 {
+		g.stock, margin = []float64{0}, "100ms"
+	}
+	g.say("brief %s", margin)
+	g.describeArea(0, nil, 4+g.IntN(11))
+	for range 30 {
+		n := g.IntN(len(g.links))
+		name := fmt.Sprint("l", n)
+		switch {
+		case len(g.pending) > 0 && g.chance(0.25*float64(len(g.pending))):
+			g.toggle(pick(g, g.pending...), "", "")
+		case g.chance(0.2):
+			g.say("cost %s r%d %d", name, pick(g, g.links[n].ends...), 1+g.IntN(30))
+		default:
+			g.toggle(name, "down "+name, "up "+name)
+		}
+		g.say("wait %s\nmark", pick(g, "70s", "70s", "5m"))
+	}
+	return g.String()
+}
+
+func (g *generator) describe(areas bool) string {
+	if areas {
 		g.describeAreas()
 	} else {
 		g.describeArea(0, nil, 4+g.IntN(11))
@@ -62,8 +109,12 @@ func (g *generator) settings(stock, epsilon float64, options bool) string {
 		return "mode=off"
 	case g.plain:
 		return fmt.Sprint("mode=strict epsilon=", epsilon)
+	case g.exact:
+		// XL changes the default of transit-prefix, and with it the routes to link addresses.
+		return fmt.Sprint(pick(g, "mode=strict", "mode=strict", "mode=lean multipath=true"), " epsilon=0 transit-prefix=", pick(g, "subnet", "host"))
 	}
 	s := fmt.Sprint("mode=", pick(g, "strict", "lean", "lean"), " epsilon=", pick(g, epsilon, epsilon, epsilon/2, 0))
+	s += g.maybe(0.3, pick(g, "multipath=true", "multipath=false"))
 	if options {
 		s += g.maybe(0.2, "adaptive") + g.maybe(0.7, "cut-vertex") + g.maybe(0.1, "hold-limit=5m") + g.maybe(0.1, "flood-all")
 	}
@@ -72,8 +123,8 @@ func (g *generator) settings(stock, epsilon float64, options bool) string {
 
 // describeArea adds routers, and links that join them to each other and to the given ones.
 func (g *generator) describeArea(area int, members []int, count int) []int {
-	stock, epsilon := pick(g, 0, 0, 0.2, 0.5), pick(g, 0, 0.2, 0.5, 0.5, 2)
-	options, lazy, ageing := g.chance(0.5), !g.plain && !g.addressed && g.chance(0.2), g.chance(0.3)
+	stock, epsilon := pick(g, g.stock...), pick(g, 0, 0.2, 0.5, 0.5, 2)
+	options, lazy, ageing := g.chance(0.5), !g.plain && !g.exact && !g.addressed && g.chance(0.2), g.chance(0.3)
 	for range count {
 		s := g.settings(stock, epsilon, options)
 		if lazy {
@@ -89,6 +140,9 @@ func (g *generator) describeArea(area int, members []int, count int) []int {
 	spread, numbered := pick(g, 1, 3, 30), pick(g, 0, 0.3, 1)
 	if g.addressed {
 		numbered = 1
+	}
+	if g.exact {
+		spread = pick(g, 1, 2, 3) // so that many paths cost the same
 	}
 	join := func(kind string, ends ...int) {
 		text := fmt.Sprint("link l", len(g.links))
@@ -183,7 +237,7 @@ func (g *generator) describeEvent() {
 	_, stopped := g.undo[router]
 	switch roll := g.IntN(20); {
 	case roll < 4:
-		g.say("cost %s %d", end, 1+g.IntN(30))
+		g.say("cost %s %d", end, 1+g.IntN(pick(g, 3, 30)))
 	case roll < 7 && link.lan:
 		g.toggle(name, "unplug "+end, "plug "+end)
 	case roll < 13 || g.plain:
@@ -194,6 +248,8 @@ func (g *generator) describeEvent() {
 		g.toggle(router, pick(g, "kill ", "kill ", "stop ")+router, "start "+router)
 	case roll < 18:
 		g.say("%s", pick(g, "restart "+router, "pause "+router+" 50s"))
+	case g.exact:
+		g.say("flush %s", router)
 	default:
 		g.say("%s", pick(g, "flush "+router, "set "+router+" epsilon=0", "set "+router+" mode="+pick(g, "off", "strict", "lean")))
 	}

@@ -74,7 +74,10 @@ func (l line) names(from int) []string {
 
 // A description is the first part of a script.
 type description struct {
-	seed      uint64
+	seed uint64
+	// exact asks for the tables of plain OSPF, and brief, if not zero, for its outages within that margin.
+	exact     bool
+	brief     time.Duration
 	topology  topo.Topology
 	routers   []line
 	links     []line
@@ -127,6 +130,10 @@ func (d *description) declare(l line) bool {
 	switch l.words[0] {
 	case "seed":
 		d.seed = must(strconv.ParseUint(l.words[1], 10, 64))
+	case "exact":
+		d.exact = true
+	case "brief":
+		d.brief = must(time.ParseDuration(l.words[1]))
 	case "router":
 		for _, name := range l.names(1) {
 			d.topology.Routers, d.routers = append(d.topology.Routers, name), append(d.routers, l)
@@ -169,7 +176,10 @@ var linkSubnets = netip.MustParsePrefix("10.0.0.0/9")
 func applySettings(l line, cfg *ospf.Config) {
 	if mode, ok := l.options["mode"]; ok {
 		cfg.XL.Mode = ospf.Mode(mode)
-		cfg.RefreshReduction = cfg.XL.Mode != ospf.Off
+		cfg.RefreshReduction, cfg.XL.Multipath = cfg.XL.Mode != ospf.Off, cfg.XL.Mode == ospf.Strict
+	}
+	if on, ok := l.options["multipath"]; ok {
+		cfg.XL.Multipath = must(strconv.ParseBool(on))
 	}
 	if _, ok := l.options["epsilon"]; ok {
 		cfg.XL.Epsilon = l.number64("epsilon")

@@ -9,6 +9,7 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/forward"
+	"github.com/ospfxl/ospfxl/interop/internal/outage"
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/interop/internal/vnet"
 	"github.com/ospfxl/ospfxl/interop/traffic"
@@ -24,6 +25,7 @@ type world struct {
 	// flooding turns XL off whatever the script says.
 	flooding bool
 	meter    *traffic.Meter
+	outages  *outage.Meter // nil unless the script bounds them
 	watch    func(router int, e ospf.Event)
 	leeway   leeway
 	checks   int
@@ -44,9 +46,16 @@ func newWorld(d *description, flooding bool) *world {
 			d.configure(k, own, cfg, ports)
 			w.admit(cfg)
 		},
-		Tap:      func(now time.Duration, link, router int, p ospf.Packet) { w.meter.Observe(now, link, router, p.Data) },
-		Rerouted: func(int) { w.moves, touched = w.moves+1, true },
-		Passing: func(_, _ time.Duration) {
+		Tap: func(now time.Duration, link, router int, p ospf.Packet) { w.meter.Observe(now, link, router, p.Data) },
+		Rerouted: func(target int) {
+			if w.moves, touched = w.moves+1, true; w.outages != nil {
+				w.outages.Touch(target)
+			}
+		},
+		Passing: func(from, to time.Duration) {
+			if w.outages != nil {
+				w.outages.Pass(w.Truth, w.Tables, from, to)
+			}
 			if touched && w.anyRouteMissing() {
 				w.gaps++
 			}
@@ -86,7 +95,11 @@ func (w *world) anyRouteMissing() bool {
 	return false
 }
 
-func (w *world) mark() { w.copies, w.moves, w.gaps = w.meter.Total.Copies(), 0, 0 }
+func (w *world) mark() {
+	if w.copies, w.moves, w.gaps = w.meter.Total.Copies(), 0, 0; w.brief > 0 {
+		w.outages = outage.NewMeter(len(w.routers))
+	}
+}
 
 func (w *world) settle() {
 	if !w.Settle(settleLimit) {
@@ -107,6 +120,9 @@ func (w *world) wait(d time.Duration) {
 
 func (w *world) do(l line) {
 	verb, args := l.words[0], l.words[1:]
+	if w.outages != nil {
+		w.outages.TouchAll() // before time next passes
+	}
 	switch verb {
 	case "down":
 		w.Apply(events.Event{Kind: events.LinkDown, Link: w.link(args[0])})
@@ -225,9 +241,9 @@ func (w *world) routerLSA(at, of int) codec.LSA {
 	panic("no such LSA")
 }
 
-// play runs a script, and returns the number of states checked. With several
-// areas, what OSPF should reach depends on more than the links, so the script
-// also runs with plain flooding to compare.
+// play runs a script, and returns the number of states checked. It also runs with
+// plain flooding if the script asks for a comparison, or has several areas, where
+// what OSPF should reach depends on more than the links.
 func play(script string) (checks int, err error) {
 	var at line
 	var w, twin *world
@@ -242,15 +258,20 @@ func play(script string) (checks int, err error) {
 			continue
 		}
 		if w == nil {
-			if w = newWorld(d, false); !d.singleArea() {
+			if w = newWorld(d, false); !d.singleArea() || d.exact || d.brief > 0 {
 				twin = newWorld(d, true)
 			}
+		}
+		if at.words[0] == "mark" {
+			w.compareOutages(twin)
 		}
 		if w.do(at); twin != nil {
 			if twin.do(at); at.words[0] == "settle" {
 				w.compareWith(twin)
+				w.compareTables(twin)
 			}
 		}
 	}
+	w.compareOutages(twin)
 	return w.checks, nil
 }

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ var (
 	seeds     = flag.Uint64("seeds", 40, "number of random scripts to play")
 	firstSeed = flag.Uint64("first-seed", 1, "seed of the first random script")
 	trace     = flag.Bool("events", false, "print every event of every router, and their explanations of a fault")
+	shrinks   = flag.Bool("shrink", true, "shrink failing random scripts")
 	keep      = flag.String("keep", "", "write failing random scripts, shrunk, to this directory")
 )
 
@@ -34,6 +36,15 @@ func TestScripts(t *testing.T) {
 // TestRandomNetworks is the property test. A failing script is shrunk and printed,
 // ready to be kept in testdata/scenarios.
 func TestRandomNetworks(t *testing.T) {
+	for name, generate := range map[string]func(uint64) string{"sound": generate, "exact": generateExact, "brief": generateBrief} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			playSeeds(t, name, generate)
+		})
+	}
+}
+
+func playSeeds(t *testing.T, name string, generate func(seed uint64) string) {
 	checks := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		script := generate(seed)
@@ -41,12 +52,14 @@ func TestRandomNetworks(t *testing.T) {
 		if checks += checked; err == nil {
 			continue
 		}
-		script, err = shrink(script, err)
+		if *shrinks {
+			script, err = shrink(script, err)
+		}
 		if *keep == "" {
 			t.Fatalf("seed %d: %v\n%s", seed, err, script)
 		}
 		t.Errorf("seed %d: %v", seed, err)
-		must(0, os.WriteFile(filepath.Join(*keep, strings.Fields(script)[1]+".txt"), []byte("# "+err.Error()+"\n"+script), 0o644))
+		must(0, os.WriteFile(filepath.Join(*keep, fmt.Sprintf("%s-%d.txt", name, seed)), []byte("# "+err.Error()+"\n"+script), 0o644))
 	}
 	if t.Logf("%d settled states checked", checks); checks < int(*seeds) {
 		t.Errorf("only %d states were checked", checks)
@@ -56,7 +69,7 @@ func TestRandomNetworks(t *testing.T) {
 // shrink drops every line that the same kind of failure does not need.
 func shrink(script string, failure error) (string, error) {
 	kind := func(err error) string {
-		for _, word := range []string{"loop", "black hole", "stretch", "unreachable", "s old", "not at rest", "runtime error"} {
+		for _, word := range []string{"table differs", "an outage", "loop", "black hole", "stretch", "unreachable", "s old", "not at rest", "runtime error"} {
 			if err != nil && strings.Contains(err.Error(), word) {
 				return word
 			}
