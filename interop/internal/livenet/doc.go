@@ -14,6 +14,8 @@
 //	config.go     the configuration file of each kind of router
 //	routes.go     kernel routes, and the forwarding check on them
 //	probe.go      the same check with real packets
+//	stream.go     such packets without pause, through events
+//	ledger.go     the outages that their fates show
 //	tap.go        the packets on the wire
 //	delay.go      links that take time to cross
 //	directory.go  the working directory, and those that dead labs left

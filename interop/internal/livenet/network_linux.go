@@ -166,12 +166,21 @@ type stack struct {
 var sysctls = map[string]string{
 	"ipv4/ip_forward":                  "1",
 	"ipv4/ip_default_ttl":              "255",
+	"ipv4/fib_multipath_hash_policy":   "1",    // ports too choose among equal next hops
 	"ipv4/igmp_max_memberships":        "1024", // for FRR, which joins on one socket
 	"ipv4/conf/all/rp_filter":          "0",
 	"ipv4/conf/default/rp_filter":      "0",
 	"ipv4/conf/all/send_redirects":     "0",
 	"ipv4/conf/default/send_redirects": "0",
 	"ipv6/conf/default/disable_ipv6":   "1",
+}
+
+// setSysctl changes a setting of the thread's network stack, if this kernel has it.
+func setSysctl(key, value string) error {
+	if err := os.WriteFile("/proc/sys/net/"+key, []byte(value), 0); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 func newStack(binds ...netns.Bind) (*stack, error) {
@@ -182,7 +191,7 @@ func newStack(binds ...netns.Bind) (*stack, error) {
 	s := &stack{ns: ns}
 	if err := ns.Do(func() (err error) {
 		for key, value := range sysctls {
-			if err := os.WriteFile("/proc/sys/net/"+key, []byte(value), 0); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			if err := setSysctl(key, value); err != nil {
 				return err
 			}
 		}

@@ -153,6 +153,10 @@ func (r *Router) build(dir string) (err error) {
 		return err
 	}
 	return r.Do(func() (err error) {
+		// With one seed for all, a flow that took the first next hop here would take the first everywhere.
+		if err := setSysctl("ipv4/fib_multipath_hash_seed", strconv.Itoa(r.Index+1)); err != nil {
+			return err
+		}
 		r.probe, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(r.ID, probePort)))
 		return err
 	})
