@@ -139,6 +139,8 @@ func (o *resultFlags) writeFiles(r report.Report) (err error) {
 	return err
 }
 
+var onOrOff = map[bool]string{true: "on", false: "off"}
+
 func printResult(w io.Writer, rep report.Report) error {
 	r := rep.Result
 	var b bytes.Buffer
@@ -146,11 +148,17 @@ func printResult(w io.Writer, rep report.Report) error {
 		b.WriteString("\n")
 		_ = printTable(&b, append([][]string{t.Header}, t.Rows...)) // a Buffer cannot fail
 	}
-	fmt.Fprintf(&b, "%s: %d routers, %d links, %d events in %v\nXL: %s, epsilon %g, on %d routers\n",
-		r.Topology, r.Routers, r.Links, r.Events, time.Duration(r.Seconds*float64(time.Second)).Round(time.Millisecond), r.Mode, r.Epsilon, r.XLRouters)
+	fmt.Fprintf(&b, "%s: %d routers, %d links, %d events in %v\nXL: %s, epsilon %g, on %d routers, multipath %s\n",
+		r.Topology, r.Routers, r.Links, r.Events, time.Duration(r.Seconds*float64(time.Second)).Round(time.Millisecond), r.Mode, r.Epsilon, r.XLRouters, onOrOff[r.Multipath])
 	table(rep.Totals())
+	if losses := rep.LossTable(); len(losses.Rows) > 0 {
+		table(losses)
+	}
 	fmt.Fprintf(&b, "\nCopies saved: %d by XL, %d by refresh reduction.\nIn %d settled states: %d loops, %d black holes, worst stretch %.3f.\n",
 		r.Saved.ByXL, r.Saved.ByRefreshReduction, r.Checks, r.Loops, r.BlackHoles, r.MaxStretch)
+	for _, sentence := range rep.Findings() {
+		fmt.Fprintln(&b, sentence)
+	}
 	for _, points := range [][]*sim.Result{r.ByEpsilon, r.ByShare} {
 		if len(points) > 0 {
 			table(report.SweepTable(points))

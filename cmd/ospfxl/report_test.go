@@ -20,3 +20,17 @@ func TestSimWritesEveryFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestSimTellsOfOutagesAndNextHops(t *testing.T) {
+	for flags, wants := range map[string][]string{
+		"--transients": {"multipath on", "longest outage, ms", "XL kept "},
+		"--mode=lean":  {"multipath off", "XL kept "},
+	} {
+		out, err := runWithInput(t, nil, "sim", "--topology", "ring:4", "--duration", "1h", flags)
+		for _, want := range wants {
+			if err != nil || !strings.Contains(out, want) {
+				t.Errorf("%s: got %v, want %q in:\n%s", flags, err, want, out)
+			}
+		}
+	}
+}

@@ -7,6 +7,49 @@ import (
 	"github.com/ospfxl/ospfxl/interop/sim"
 )
 
+// qualityFigures is the headline's row on forwarding.
+func (r Report) qualityFigures() (figures page.Figures) {
+	res := r.Result
+	if res.Checks > 0 {
+		figures = append(figures,
+			page.Figure{Label: "Worst stretch", Value: fmt.Sprintf("%.2f", res.MaxStretch), Note: fmt.Sprintf("the bound is %g", 1+res.Epsilon)},
+			page.Figure{Label: "Loops, black holes", Value: number(res.Loops) + ", " + number(res.BlackHoles), Note: "in " + number(res.Checks) + " settled states"})
+	}
+	if kept := res.NextHopsKept; kept != nil {
+		figures = append(figures, page.Figure{Label: "Next hops kept", Value: share(*kept), Note: "in the worst settled state"})
+	}
+	longest := func(label string, flooding, xl float64) page.Figure {
+		return page.Figure{Label: label, Value: milliseconds(xl), Note: milliseconds(flooding) + " with plain flooding"}
+	}
+	if m, ok := longestOutage(res); ok {
+		figures = append(figures, longest("Longest outage", m.flooding, m.xl))
+	}
+	if f, x := res.Flooding.Loss, res.XL.Loss; f != nil && x != nil {
+		figures = append(figures, longest("Longest loss", f.Longest.Seconds, x.Longest.Seconds))
+	}
+	return figures
+}
+
+// longestOutage returns the simulator's figure in seconds, if the result has it. One
+// that was saved without it has time in faults, yet no longest.
+func longestOutage(r *sim.Result) (m measure, ok bool) {
+	measured := func(t *sim.Transients) bool {
+		return t != nil && (t.LongestSeconds > 0 || t.LoopSeconds+t.BlackHoleSeconds == 0)
+	}
+	f, x := r.Flooding.Transients, r.XL.Transients
+	if !measured(f) || !measured(x) {
+		return m, false
+	}
+	return measure{flooding: f.LongestSeconds, xl: x.LongestSeconds}, true
+}
+
+func (r Report) nextHops() []string {
+	if kept := r.Result.NextHopsKept; kept != nil {
+		return []string{fmt.Sprintf("XL kept %s of the next hops on shortest paths, in the settled state where it kept fewest.", share(*kept))}
+	}
+	return nil
+}
+
 func (r Report) forwarding() (blocks []page.Block) {
 	res := r.Result
 	var checked int64
@@ -19,10 +62,16 @@ func (r Report) forwarding() (blocks []page.Block) {
 			number(checked), number(res.Checks), 100*float64(res.Stretches[0])/float64(checked))
 		blocks = append(blocks, stretches(res.Stretches))
 	}
+	for _, sentence := range r.nextHops() {
+		text += sentence + " "
+	}
 	if f, x := res.Flooding.Transients, res.XL.Transients; f != nil && x != nil {
 		text += "While news spreads, any link-state network has brief loops and black holes. Their time is summed over ordered pairs of routers."
 		blocks = append(blocks, pairs("Pair-seconds with a fault, between settled states",
 			measure{"In loops", f.LoopSeconds, x.LoopSeconds}, measure{"In black holes", f.BlackHoleSeconds, x.BlackHoleSeconds}))
+	}
+	if m, ok := longestOutage(res); ok {
+		blocks = append(blocks, pairs("Longest unbroken outage of one pair, ms", measure{"Loop or black hole", 1000 * m.flooding, 1000 * m.xl}))
 	}
 	if len(blocks) == 0 {
 		return nil

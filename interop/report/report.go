@@ -4,7 +4,8 @@
 //
 //	report.go   the page's outline and its headline
 //	traffic.go  copies by kind, time, router and rule
-//	quality.go  stretch, loops and black holes
+//	quality.go  stretch, next hops, loops and black holes
+//	loss.go     the probes that a lab lost at each event
 //	sweep.go    plots over ε and the share of XL routers
 //	network.go  the network, drawn with each link's load
 //	save.go     JSON and CSV
@@ -42,11 +43,15 @@ const (
 // Page returns the report as a page.
 func (r Report) Page() page.Page {
 	res := r.Result
+	multipath := "off"
+	if res.Multipath {
+		multipath = "on"
+	}
 	p := page.Page{
 		Title: "XL against plain flooding on " + filepath.Base(res.Topology),
-		Subtitle: fmt.Sprintf("ospfxl %s · %s routers, %s links · %s events in %s · XL on %s routers, %s, ε = %g · seed %d",
+		Subtitle: fmt.Sprintf("ospfxl %s · %s routers, %s links · %s events in %s · XL on %s routers, %s, ε = %g, multipath %s · seed %d",
 			r.Source, number(res.Routers), number(res.Links), number(res.Events), span(res.Seconds),
-			number(res.XLRouters), res.Mode, res.Epsilon, res.Seed),
+			number(res.XLRouters), res.Mode, res.Epsilon, multipath, res.Seed),
 	}
 	places := r.Topology.Layout()
 	for _, section := range []page.Section{
@@ -58,6 +63,7 @@ func (r Report) Page() page.Page {
 		{Title: "Routers", Blocks: r.routers()},
 		{Title: "Why XL sent what it sent", Blocks: r.rules()},
 		{Title: "Forwarding", Blocks: r.forwarding()},
+		{Title: "Loss at each event", Blocks: r.loss()},
 		{Title: "All figures", Blocks: []page.Block{r.Totals()}},
 	} {
 		if len(section.Blocks) > 0 {
@@ -77,12 +83,10 @@ func (r Report) headline() []page.Block {
 		{Label: "XL", Value: percent(res.Saved.ByXL, f.Copies()), Note: "saved, of all copies"},
 		{Label: "Refresh reduction", Value: percent(res.Saved.ByRefreshReduction, f.Copies()), Note: "saved, of all copies"},
 	}
-	if res.Checks > 0 {
-		figures = append(figures,
-			page.Figure{Label: "Worst stretch", Value: fmt.Sprintf("%.2f", res.MaxStretch), Note: fmt.Sprintf("the bound is %g", 1+res.Epsilon)},
-			page.Figure{Label: "Loops, black holes", Value: number(res.Loops) + ", " + number(res.BlackHoles), Note: "in " + number(res.Checks) + " settled states"})
-	}
 	blocks := []page.Block{figures}
+	if quality := r.qualityFigures(); len(quality) > 0 {
+		blocks = append(blocks, quality)
+	}
 	if err := res.Failure(); err != nil {
 		blocks = append(blocks, page.Text("FAILED: "+err.Error()+"."))
 	}
@@ -116,6 +120,14 @@ func (r Report) Totals() page.Table {
 			measure{"pair-seconds in loops", f.Transients.LoopSeconds, x.Transients.LoopSeconds},
 			measure{"pair-seconds in black holes", f.Transients.BlackHoleSeconds, x.Transients.BlackHoleSeconds})
 	}
+	if m, ok := longestOutage(r.Result); ok {
+		measures = append(measures, measure{"longest outage, ms", 1000 * m.flooding, 1000 * m.xl})
+	}
+	if f.Loss != nil && x.Loss != nil {
+		measures = append(measures,
+			measure{"probes lost", float64(f.Loss.Lost), float64(x.Loss.Lost)},
+			measure{"longest loss, ms", 1000 * f.Loss.Longest.Seconds, 1000 * x.Loss.Longest.Seconds})
+	}
 	table := page.Table{Header: []string{"", "flooding", "XL", "ratio"}}
 	for _, m := range measures {
 		ratio := "-"
@@ -126,6 +138,9 @@ func (r Report) Totals() page.Table {
 	}
 	return table
 }
+
+// Findings returns sentences on the next hops kept and the longest losses, as far as they were measured.
+func (r Report) Findings() []string { return append(r.nextHops(), r.longestLosses()...) }
 
 // pairs charts measures, with a bar for each run.
 func pairs(title string, measures ...measure) page.BarChart {
@@ -146,6 +161,17 @@ func percent(part, whole int64) string {
 	}
 	return fmt.Sprintf("%.1f%%", 100*float64(part)/float64(whole))
 }
+
+// share writes a fraction as a percentage, which is 100% only if nothing is missing.
+func share(fraction float64) string {
+	const nearlyAll = 0.999
+	if fraction >= 1 {
+		return "100%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*min(fraction, nearlyAll))
+}
+
+func milliseconds(seconds float64) string { return page.Number(1000*seconds) + " ms" }
 
 // change gives the step from one count to another as a signed percentage.
 func change(from, to int64) string {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -24,15 +25,22 @@ func example() report.Report {
 	outcome := func(triggered, refresh int64) sim.Outcome {
 		c := traffic.Counts{TriggeredCopies: triggered, RefreshCopies: refresh}
 		return sim.Outcome{
-			Counts: c, SPFRuns: 7, Transients: &sim.Transients{LoopSeconds: 1.5},
+			Counts: c, SPFRuns: 7, Transients: &sim.Transients{LoopSeconds: 1.5, LongestSeconds: float64(triggered) / 1000},
 			Breakdown: &traffic.Breakdown{ByLink: []traffic.Counts{c, {}, {}}, ByRouter: []traffic.Counts{{}, c, {}}, ByTime: []traffic.Counts{c}, IntervalSeconds: 1},
 		}
 	}
 	r := &sim.Result{
 		Version: sim.FormatVersion, Topology: t.Name, Routers: 3, Links: 3, Seconds: 60, Epsilon: 0.5, XLRouters: 3,
 		Flooding: outcome(400, 600), XL: outcome(100, 50), Checks: 2, MaxStretch: 1.1, Stretches: []int64{9, 0, 3},
+		Multipath: true, NextHopsKept: new(0.99996),
 	}
 	r.XL.Rules = map[string]sim.Decisions{"S1": {Sent: 5}, "C1": {Sent: 1, Held: 8}}
+	loss := func(longest sim.Outage) *sim.Loss {
+		longest.Event, longest.Change = 2, "down <script>a c"
+		return &sim.Loss{IntervalSeconds: 0.01, Sent: 900, Lost: 40, Longest: longest, ByEvent: []sim.Outage{{Event: 1, Change: "stop c"}, longest}}
+	}
+	r.Flooding.Loss = loss(sim.Outage{From: "c", To: "=1+1", Seconds: 0.07})
+	r.XL.Loss = loss(sim.Outage{From: "<script>a", To: "c", Seconds: 4.97, SkippedSeconds: 0.02})
 	r.Ratio, r.Saved = sim.Compare(r.Flooding.Counts, r.XL.Counts)
 	point := *r
 	r.ByEpsilon, r.ByShare = []*sim.Result{&point}, []*sim.Result{&point}
@@ -59,6 +67,9 @@ func TestPage(t *testing.T) {
 		"−75.0%", "−85.0%", "<dt>XL</dt><dd>30.0%", "<dt>Refresh reduction</dt><dd>55.0%", "A note.",
 		"&lt;script&gt;a – =1&#43;1: 400 triggered, 600 refresh", "which sent 1,000 copies", "S1: bad news", "SPF runs",
 		"75.00% were on shortest paths", "up to 1.10", "In black holes", "Triggered copies over time", "Sweep of ε", "Sweep of the share",
+		"multipath on", "<dt>Next hops kept</dt><dd>99.9%", "<dt>Longest outage</dt><dd>100 ms<small>400 ms with plain", "<td>99.9%</td><td>100 ms</td>",
+		"<dt>Longest loss</dt><dd>4,970 ms<small>70 ms with plain", "<td>1: stop c</td><td>0 ms</td><td>-</td>",
+		"with XL: 4,970 ms (&#43;20 ms unprobed), from &lt;script&gt;a to c, after event 2: down &lt;script&gt;a c.",
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("the page lacks %q", want)
@@ -101,6 +112,8 @@ func TestCSV(t *testing.T) {
 	for _, want := range []string{
 		"1,total,0,<b>net</b>,refresh_copies,600,50\n", "1,router,1,'=1+1,triggered_copies,400,100\n",
 		"1,rule,0,C1,held,,8\n", "1,epsilon,0,0.5,max_stretch,,1.1\n", "1,stretch,2,1.10,pairs,,3\n",
+		",multipath,,1\n", ",next_hops_kept,,0.99996\n", "1,share,0,1,longest_seconds,0.4,0.1\n", "</b>,loss_seconds,0.07,4.97\n", "</b>,loss_event,2,2\n",
+		"1,event,0,stop c,loss_seconds,0,0\n", "1,event,1,down <script>a c,loss_to,'=1+1,c\n",
 	} {
 		if !strings.Contains(b.String(), want) {
 			t.Errorf("no row %q", want)
@@ -108,5 +121,33 @@ func TestCSV(t *testing.T) {
 	}
 	if _, err := csv.NewReader(&b).ReadAll(); err != nil {
 		t.Error(err)
+	}
+}
+
+// The file is from the first release: one link failure in ring:4, with transients and a sweep.
+func TestOlderResultShowsOnlyWhatItHas(t *testing.T) {
+	saved, err := os.ReadFile("testdata/first-release.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := report.Report{Source: "sim", Result: &sim.Result{}}
+	if err := json.Unmarshal(saved, r.Result); err != nil {
+		t.Fatal(err)
+	}
+	if r.Topology, err = topo.Load(r.Result.Topology); err != nil {
+		t.Fatal(err)
+	}
+	var sheet strings.Builder
+	if err := r.WriteCSV(&sheet); err != nil {
+		t.Fatal(err)
+	}
+	got := strings.ToLower(html(t, r) + sheet.String() + strings.Join(r.Findings(), " "))
+	for text, want := range map[string]bool{
+		"load on each link": true, "in black holes": true, "black_hole_seconds": true, "sweep of ε": true, "multipath off": true,
+		"longest": false, "next hops": false, "next_hops": false, "loss": false,
+	} {
+		if strings.Contains(got, text) != want {
+			t.Errorf("%q is shown: %t, want %t", text, !want, want)
+		}
 	}
 }

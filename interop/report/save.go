@@ -70,6 +70,9 @@ func (r Report) WriteCSV(w io.Writer) error {
 	for i, n := range r.Result.Stretches {
 		s.add(place{"stretch", i, fmt.Sprintf("%.2f", 1+sim.StretchStep*float64(i))}, "pairs", "", decimal(n))
 	}
+	for i, both := range outagesByEvent(r.Result) {
+		s.outages(place{"event", i, both[1].Change}, both[0], both[1])
+	}
 	if f, x, ok := r.breakdowns(); ok {
 		s.series("link", f.ByLink, x.ByLink, func(k int) string { return linkName(r.Topology, k) })
 		s.series("router", f.ByRouter, x.ByRouter, func(k int) string { return r.Topology.Routers[k] })
@@ -86,10 +89,15 @@ type place struct {
 }
 
 func (s *sheet) add(at place, measure, flooding, xl string) {
-	if strings.IndexAny(at.name, "=+-@\t\r") == 0 {
-		at.name = "'" + at.name // or a spreadsheet would run it as a formula
+	*s = append(*s, []string{csvVersion, at.scope, strconv.Itoa(at.index), inert(at.name), measure, flooding, xl})
+}
+
+// inert keeps a spreadsheet from running a name as a formula.
+func inert(name string) string {
+	if strings.IndexAny(name, "=+-@\t\r") == 0 {
+		return "'" + name
 	}
-	*s = append(*s, []string{csvVersion, at.scope, strconv.Itoa(at.index), at.name, measure, flooding, xl})
+	return name
 }
 
 func decimal[T int | int64 | uint64 | float64](v T) string {
@@ -127,4 +135,30 @@ func (s *sheet) result(at place, r *sim.Result) {
 	s.add(at, "loops", "", decimal(r.Loops))
 	s.add(at, "black_holes", "", decimal(r.BlackHoles))
 	s.add(at, "max_stretch", "", decimal(r.MaxStretch))
+	s.add(at, "multipath", "", map[bool]string{false: "0", true: "1"}[r.Multipath])
+	if r.NextHopsKept != nil {
+		s.add(at, "next_hops_kept", "", decimal(*r.NextHopsKept))
+	}
+	if m, ok := longestOutage(r); ok {
+		s.add(at, "longest_seconds", decimal(m.flooding), decimal(m.xl))
+	}
+	if f, x := r.Flooding.Loss, r.XL.Loss; f != nil && x != nil {
+		s.loss(at, f, x)
+	}
+}
+
+func (s *sheet) loss(at place, f, x *sim.Loss) {
+	s.add(at, "probe_interval_seconds", decimal(f.IntervalSeconds), decimal(x.IntervalSeconds))
+	s.add(at, "probes_sent", decimal(f.Sent), decimal(x.Sent))
+	s.add(at, "probes_lost", decimal(f.Lost), decimal(x.Lost))
+	s.add(at, "probes_skipped", decimal(f.Skipped), decimal(x.Skipped))
+	s.outages(at, f.Longest, x.Longest)
+}
+
+func (s *sheet) outages(at place, f, x sim.Outage) {
+	s.add(at, "loss_seconds", decimal(f.Seconds), decimal(x.Seconds))
+	s.add(at, "loss_skipped_seconds", decimal(f.SkippedSeconds), decimal(x.SkippedSeconds))
+	s.add(at, "loss_event", decimal(f.Event), decimal(x.Event))
+	s.add(at, "loss_from", inert(f.From), inert(x.From))
+	s.add(at, "loss_to", inert(f.To), inert(x.To))
 }

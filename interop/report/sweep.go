@@ -42,11 +42,31 @@ func sweep(points []*sim.Result, label string, at func(*sim.Result) float64) []p
 // SweepTable lists the points of a sweep.
 func SweepTable(points []*sim.Result) page.Table {
 	table := page.Table{Header: []string{"epsilon", "XL routers", "triggered copies", "ratio", "all copies", "ratio", "worst stretch"}}
+	var kept, longest []string
 	for _, p := range points {
 		table.Rows = append(table.Rows, []string{
 			fmt.Sprint(p.Epsilon), number(p.XLRouters), number(p.XL.TriggeredCopies), fmt.Sprintf("%.3f", p.Ratio.Triggered),
 			number(p.XL.Copies()), fmt.Sprintf("%.3f", p.Ratio.Total), fmt.Sprintf("%.3f", p.MaxStretch),
 		})
+		if p.NextHopsKept != nil {
+			kept = append(kept, share(*p.NextHopsKept))
+		}
+		if m, ok := longestOutage(p); ok {
+			longest = append(longest, milliseconds(m.xl))
+		}
 	}
+	addColumn(&table, "next hops kept", kept)
+	addColumn(&table, "longest outage", longest)
 	return table
+}
+
+// addColumn leaves the table as it is unless there is a cell for every row.
+func addColumn(table *page.Table, name string, cells []string) {
+	if len(cells) != len(table.Rows) {
+		return
+	}
+	table.Header = append(table.Header, name)
+	for i, cell := range cells {
+		table.Rows[i] = append(table.Rows[i], cell)
+	}
 }

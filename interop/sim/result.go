@@ -62,6 +62,7 @@ type Outcome struct {
 	// Rules counts XL's decisions. Those of routers that have restarted are partly lost.
 	Rules      map[string]Decisions `json:"rules,omitempty"`
 	Transients *Transients          `json:"transients,omitempty"`
+	Loss       *Loss                `json:"loss,omitempty"`
 	Breakdown  *traffic.Breakdown   `json:"breakdown,omitempty"`
 }
 
@@ -79,6 +80,33 @@ type Transients struct {
 	BlackHoleSeconds float64 `json:"black_hole_seconds"`
 	// LongestSeconds is the longest unbroken time for which one pair had either fault.
 	LongestSeconds float64 `json:"longest_seconds"`
+}
+
+// Loss is what a stream of probes between all ordered pairs of routers saw. Only a lab has it.
+type Loss struct {
+	// IntervalSeconds is the time between one pair's probes.
+	IntervalSeconds float64 `json:"interval_seconds"`
+	// Sent and Lost count probes. Skipped ones were due, but the machine was too busy.
+	Sent    int64 `json:"sent"`
+	Lost    int64 `json:"lost"`
+	Skipped int64 `json:"skipped"`
+	// Longest is the longest of ByEvent, or zero if no probe was lost.
+	Longest Outage `json:"longest"`
+	// ByEvent holds the longest outage that began between each event and the next.
+	ByEvent []Outage `json:"by_event"`
+}
+
+// An Outage is an unbroken time in which one pair of routers lost probes on any of its paths.
+type Outage struct {
+	// Event numbers, from 1, the last event before it began. Change is that event as a script has it.
+	Event  int    `json:"event,omitempty"`
+	Change string `json:"change,omitempty"`
+	// From and To name the routers, unless nothing was lost.
+	From string `json:"from,omitempty"`
+	To   string `json:"to,omitempty"`
+	// Seconds is an interval for each probe sent in that time, and SkippedSeconds for each skipped.
+	Seconds        float64 `json:"seconds"`
+	SkippedSeconds float64 `json:"skipped_seconds,omitempty"`
 }
 
 // A Ratio divides XL's copies by flooding's. It is 1 if flooding sent none.
