@@ -35,8 +35,9 @@ func newLab() *cobra.Command {
 		Use:   "lab",
 		Short: "Measure XL on live ospfxl, FRR and BIRD routers",
 		Long: `Lab builds a topology in network namespaces, runs ospfxl, FRR and BIRD on it, and plays
-a script of events in real time. It counts flooding on the wire, and checks forwarding from
-the kernels' routes and with probe packets. A second network plays the script without XL.
+a script of events in real time. It counts flooding on the wire, checks forwarding from the
+kernels' routes, and measures the longest loss in a stream of probes through each event.
+A second network plays the script without XL.
 
 It needs root for FRR. Otherwise it runs in a user namespace, where the system allows that.`,
 		Example: `  ospfxl lab
@@ -56,6 +57,7 @@ It needs root for FRR. Otherwise it runs in a user namespace, where the system a
 	f.StringVar(&c.baseline, "baseline", string(lab.Off), "what the XL routers run in the baseline: off, bird or frr")
 	f.StringVar(&c.mode, "mode", string(ospf.Strict), "strict or lean")
 	f.Float64Var(&o.XL.Epsilon, "epsilon", 0.5, "allow paths up to 1+epsilon times the best")
+	f.BoolVar(&o.XL.Multipath, "multipath", false, "keep equal-cost next hops (default true in strict, false in lean)")
 	f.BoolVar(&o.XL.Adaptive, "adaptive", false, "use epsilon only under churn")
 	f.BoolVar(&o.XL.CutVertex, "cut-vertex", false, "keep leaves' failures local, and news from leaves")
 	f.DurationVar(&o.XL.HoldLimit, "hold-limit", 0, "hold no LSA longer than this")
@@ -69,6 +71,7 @@ It needs root for FRR. Otherwise it runs in a user namespace, where the system a
 	f.DurationVar(&c.gap, "gap", 8*time.Second, "time between their events")
 	f.StringVar(&c.script, "script", "", "play the events in this `file` instead")
 	f.StringVar(&c.saveScript, "save-script", "", "write the events to this `file`, for sim or a later lab")
+	f.IntVar(&o.ProbeRate, "probe-rate", 12000, "most probes a second in each network, shared by all pairs of routers, to measure loss; 0 for none")
 	f.DurationVar(&o.SettleLimit, "settle-limit", 0, "how long to wait for forwarding to come right (default 30s more than the dead interval)")
 	f.StringVar(&o.Capture, "pcap", "", "save the OSPF packets in this pcapng `file`")
 	f.StringVar(&o.BaselineCapture, "baseline-pcap", "", "save the baseline's in this `file`")
@@ -87,6 +90,9 @@ It needs root for FRR. Otherwise it runs in a user namespace, where the system a
 func (c *labCommand) load(cmd *cobra.Command) (err error) {
 	o := &c.options
 	o.XL.Mode, o.Baseline, o.Routers = ospf.Mode(c.mode), lab.Kind(c.baseline), map[string]lab.Kind{}
+	if !cmd.Flags().Changed("multipath") {
+		o.XL.Multipath = o.XL.Mode == ospf.Strict
+	}
 	for _, kind := range c.others {
 		o.Others = append(o.Others, lab.Kind(kind))
 	}
@@ -151,7 +157,7 @@ func (c *labCommand) run(cmd *cobra.Command, _ []string) error {
 
 func (c *labCommand) use(cmd *cobra.Command, l *lab.Lab) (failure error) {
 	measure := !c.stay
-	for _, flag := range []string{"script", "links", "flaps", "gap", "baseline", "baseline-pcap", "json", "report", "save"} {
+	for _, flag := range []string{"script", "links", "flaps", "gap", "probe-rate", "baseline", "baseline-pcap", "json", "report", "save"} {
 		measure = measure || cmd.Flags().Changed(flag)
 	}
 	if measure {

@@ -172,7 +172,8 @@ func (c *console) check(ctx context.Context) error {
 	if fault := c.fault(v); err != nil || fault != "" {
 		return cmp.Or(err, fmt.Errorf("forwarding check failed: %s", fault))
 	}
-	fmt.Fprintf(c.out, "Forwarding is right: all %d probes arrived, and the worst stretch is %.3f.\n", v.probes, v.MaxStretch)
+	fmt.Fprintf(c.out, "Forwarding is right: all %d probes arrived, and the worst stretch is %.3f. The tables have %d of the %d next hops on shortest paths.\n",
+		v.probes, v.MaxStretch, v.NextHopsKept, v.NextHops)
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/internal/labtest"
 	"github.com/ospfxl/ospfxl/interop/internal/livenet"
+	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
 const awkwardNames = `"New York" ../ospfxl
@@ -71,4 +72,15 @@ func TestContainerlabScriptsRun(t *testing.T) {
 		l.Truth.Apply(events.Event{Kind: events.RouterUp, Router: r.Index})
 	}
 	l.Await(l.Probes, l.Route("xl", l.Loopback("bird"), "frr"))
+}
+
+func TestContainerlabMultipath(t *testing.T) {
+	t.Parallel()
+	for args, want := range map[string]bool{"": true, "--multipath=false": false, "--mode lean": false, "--mode lean --multipath": true} {
+		config, err := daemon.LoadConfig(filepath.Join(export(t, "a b\n", args), "a/router.conf"))
+		must(t, err)
+		if got := config.Router.XL.Multipath; got != want {
+			t.Errorf("%q: multipath is %t", args, got)
+		}
+	}
 }

@@ -7,6 +7,7 @@
 //	options.go       what to build, and a seeded script of flaps
 //	lab.go           starting, measuring beside the baseline, and the result
 //	run.go           one play of the script
+//	loss.go          the probes that are lost on the way through it
 //	inside.go        the counters that only ospfxl routers give
 //	console.go       a prompt for working in a lab by hand
 //	rootless.go      running without root, in a user namespace

@@ -103,10 +103,10 @@ func (l *Lab) newResult(baseline *run) *Result {
 		Result: sim.Result{
 			Version: sim.FormatVersion, Topology: d.Topology.Name, Routers: len(d.Topology.Routers), Links: len(d.Topology.Links),
 			Events: len(d.Script), Seconds: max(xl.took, baseline.took).Seconds(), Seed: d.Seed,
-			Mode: string(d.XL.Mode), Epsilon: d.XL.Epsilon, Addressing: d.Addressing,
+			Mode: string(d.XL.Mode), Epsilon: d.XL.Epsilon, Multipath: d.XL.Multipath, Addressing: d.Addressing,
 			Flooding: baseline.outcome, XL: xl.outcome,
 			Checks: xl.checks, Loops: v.Loops, BlackHoles: v.BlackHoles, StaleRoutes: v.Stale,
-			MaxStretch: v.MaxStretch, Stretches: v.stretches, Example: v.Example,
+			MaxStretch: v.MaxStretch, NextHopsKept: new(1 - v.idle), Stretches: v.stretches, Example: v.Example,
 		},
 		Kinds: map[Kind]int{}, Baseline: d.Baseline, Probes: v.probes, LostProbes: v.lostProbes,
 		FirstFrame: xl.firstFrame, BaselineFirstFrame: baseline.firstFrame, BaselineFault: baseline.fault(baseline.verdict),
@@ -143,10 +143,9 @@ func (r *Result) Notes() []string {
 			routers = append(routers, fmt.Sprintf("%d %s", r.Kinds[kind], kindNames[kind]))
 		}
 	}
-	notes := []string{
-		fmt.Sprintf("Probes: %d of %d arrived.", r.Probes-r.LostProbes, r.Probes),
-		fmt.Sprintf("Routers: %s. In the baseline the XL routers run %s.", strings.Join(routers, ", "), kindNames[r.Baseline]),
-	}
+	notes := append(r.lossNotes(),
+		fmt.Sprintf("Probes: %d of %d arrived in the settled states.", r.Probes-r.LostProbes, r.Probes),
+		fmt.Sprintf("Routers: %s. In the baseline the XL routers run %s.", strings.Join(routers, ", "), kindNames[r.Baseline]))
 	if r.Kinds[FRR] > 0 || r.Baseline == FRR {
 		notes = append(notes, "FRR repeats its router-LSA unchanged soon after an event; those copies count as refreshes.")
 	}

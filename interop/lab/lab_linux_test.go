@@ -89,6 +89,12 @@ func start(t *testing.T, dir, args string) *session {
 	return s
 }
 
+func startScript(t *testing.T, dir, script, args string) *session {
+	labtest.Require(t)
+	must(t, os.WriteFile(filepath.Join(dir, "events"), []byte(script), 0o644))
+	return start(t, dir, "lab --script events --json "+args)
+}
+
 func (s *session) await(text string) {
 	s.t.Helper()
 	await(s.t, strconv.Quote(text), func() bool { return strings.Contains(s.stdout.String()+s.stderr.String(), text) })
@@ -163,6 +169,20 @@ func TestCountsEqualTsharks(t *testing.T) {
 	}
 }
 
+// Without multipath, routers far from a repaired link are not told of it.
+func TestNextHopsKept(t *testing.T) {
+	t.Parallel()
+	for flags, wantAll := range map[string]bool{"--share 0 --others off": true, "--multipath=false": false} {
+		t.Run(flags, func(t *testing.T) {
+			t.Parallel()
+			r := result[lab.Result](startScript(t, t.TempDir(), "0s down r0 r1\n7s up r0 r1\n", "--topology grid:3x3 --probe-rate 0 --dead-interval 10s "+flags))
+			if kept := *r.NextHopsKept; (kept == 1) != wantAll || kept < 0.5 || r.XL.Loss != nil {
+				t.Errorf("%g of the next hops were kept in %+v", kept, r)
+			}
+		})
+	}
+}
+
 func TestSabotageFailsTheCheck(t *testing.T) {
 	t.Parallel()
 	for command, want := range map[string]string{
@@ -198,7 +218,7 @@ func TestConsole(t *testing.T) {
 	must(t, s.Wait())
 	out := strings.Join(strings.Fields(s.stdout.String()), " ")
 	for _, want := range []string{
-		"all 12 probes arrived", `"down r0 r1" changes nothing`, "1 down r0 eth0", "r1 frr 10.255.0.2 up", "LSA copies", `no router "r9"`, `no command "jump"`,
+		"all 12 probes arrived", "12 of the 12 next hops", `"down r0 r1" changes nothing`, "1 down r0 eth0", "r1 frr 10.255.0.2 up", "LSA copies", `no router "r9"`, `no command "jump"`,
 		"10.255.0.3 1 Full/-", "Router ID is 10.255.0.3", "10.255.0.4 10.255.0.4 eth1",
 	} {
 		if !strings.Contains(out, want) {
@@ -282,7 +302,7 @@ func TestWithoutRoot(t *testing.T) {
 func TestFiftyRouters(t *testing.T) { // not in parallel, to leave it the processors
 	labtest.Require(t)
 	r := result[lab.Result](start(t, t.TempDir(), "lab --topology grid:10x5 --links 1 --flaps 1 --gap 6s --dead-interval 10s --json"))
-	if r.Probes != 3*50*49 || r.Ratio.Triggered >= 1 {
+	if r.Probes != 3*50*49 || r.XL.Loss.IntervalSeconds != 0.205 || r.Ratio.Triggered >= 1 {
 		t.Errorf("the result is %+v", r)
 	}
 }
@@ -300,6 +320,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		"--epsilon -1":                       "xl.epsilon",
 		"--dead-interval 1s":                 "must be longer than hello-interval",
 		"--links 25":                         "the topology's 24",
+		"--probe-rate -1":                    "probe rate -1: want 0 or more",
 		"--gap 0s":                           "want above 0",
 		"--topology grid:30x30":              "the lab's limits",
 		"--containerlab " + os.DevNull + "/": "not a directory",

@@ -66,6 +66,9 @@ type Options struct {
 	// multicast OSPF. Without it packets travel faster than routers get their turn on
 	// a processor, and each reads several copies of an LSA before it floods any.
 	LinkDelay time.Duration
+	// ProbeRate, if not zero, streams probes through the script to measure its losses.
+	// Each network sends at most so many a second, and each ordered pair at most 100.
+	ProbeRate int
 	// SettleLimit is how long forwarding may stay wrong after the script would have
 	// moved on: 30 s more than DeadInterval unless set.
 	SettleLimit time.Duration
@@ -110,6 +113,8 @@ func (o *Options) validate() error {
 		return fmt.Errorf("mode %q: want strict or lean", o.XL.Mode)
 	case o.LinkDelay < 0 || o.LinkDelay > maxLinkDelay:
 		return fmt.Errorf("link delay %v: want from 0 to %v", o.LinkDelay, maxLinkDelay)
+	case o.ProbeRate < 0:
+		return fmt.Errorf("probe rate %d: want 0 or more", o.ProbeRate)
 	case o.SettleLimit < 0:
 		return fmt.Errorf("settle limit %v: want above 0", o.SettleLimit)
 	case o.Capture != "" && o.Capture == o.BaselineCapture:

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/forward"
 	"github.com/ospfxl/ospfxl/interop/internal/livenet"
 	"github.com/ospfxl/ospfxl/interop/internal/stretch"
@@ -86,23 +87,31 @@ func (r *run) play(ctx context.Context) error {
 	if r.firstFrame = wire.Frames + 1; err != nil {
 		return err
 	}
-	if err := r.playScript(ctx); err != nil {
+	if err := r.probeScript(ctx, silence); err != nil {
 		return err
 	}
-	if err := sleepUntil(ctx, time.Now().Add(silence)); err != nil {
-		return err
-	}
-	last, err := r.settle(ctx, silence, d.SettleLimit)
-	if err != nil {
-		return err
-	}
-	r.record(last, "at the end")
 	return r.finish(ctx, before)
 }
 
+// probeScript plays the script under a stream of probes, if one is wanted.
+func (r *run) probeScript(ctx context.Context, silence time.Duration) error {
+	d := r.design
+	if d.ProbeRate == 0 || len(d.Script) == 0 {
+		return r.playScript(ctx, r.net.Apply, silence)
+	}
+	stream, err := r.net.NewStream(d.probeInterval())
+	if err != nil {
+		return err
+	}
+	err = r.playScript(ctx, stream.Apply, silence)
+	r.outcome.Loss = d.describeLosses(stream.Stop())
+	return err
+}
+
 // playScript checks each state that lasts long enough, just before it ends. If
-// that state is not right yet, the rest of the script waits.
-func (r *run) playScript(ctx context.Context) error {
+// that state is not right yet, the rest of the script waits. The last state must
+// bring a silence.
+func (r *run) playScript(ctx context.Context, apply func(context.Context, events.Event) error, silence time.Duration) error {
 	script, start := r.design.Script, r.epoch
 	for i, e := range script {
 		if err := sleepUntil(ctx, start.Add(e.At)); err != nil {
@@ -117,17 +126,25 @@ func (r *run) playScript(ctx context.Context) error {
 			start = time.Now().Add(-e.At)
 		}
 		r.tell("%s: event %d of %d: %s", r.name, i+1, len(script), e.Describe(r.design.Topology))
-		if err := r.net.Apply(ctx, e); err != nil {
+		if err := apply(ctx, e); err != nil {
 			return err
 		}
 	}
+	if err := sleepUntil(ctx, time.Now().Add(silence)); err != nil {
+		return err
+	}
+	last, err := r.settle(ctx, silence, r.design.SettleLimit)
+	if err != nil {
+		return err
+	}
+	r.record(last, "at the end")
 	return nil
 }
 
 func (r *run) finish(ctx context.Context, before insides) error {
 	if _, err := r.net.Sync(func() {
 		r.net.EndCapture()
-		r.took, r.outcome = time.Since(r.epoch), sim.Outcome{Counts: r.meter.Total, Breakdown: &r.meter.Breakdown}
+		r.took, r.outcome.Counts, r.outcome.Breakdown = time.Since(r.epoch), r.meter.Total, &r.meter.Breakdown
 		r.meter = traffic.NewMeter(len(r.net.Routers), len(r.net.Links)) // a lab that stays up must leave the result alone
 	}); err != nil {
 		return err
@@ -170,6 +187,8 @@ type verdict struct {
 	forward.Report
 	stretches          stretch.Histogram
 	probes, lostProbes int
+	// idle is the largest share of the true next hops that a state lacked.
+	idle float64
 }
 
 func (r *run) judge() (v verdict, err error) {
@@ -178,6 +197,9 @@ func (r *run) judge() (v verdict, err error) {
 	}
 	if r.design.XL.CutVertex { // which keeps routes to lost leaves by design
 		v.Stale = 0
+	}
+	if v.NextHops > 0 {
+		v.idle = float64(v.NextHops-v.NextHopsKept) / float64(v.NextHops)
 	}
 	var lost []livenet.Pair
 	v.probes, lost = r.net.Probe()
@@ -216,6 +238,7 @@ func (r *run) record(v verdict, when string) {
 	sum.probes += v.probes
 	sum.lostProbes += v.lostProbes
 	sum.MaxStretch = max(sum.MaxStretch, v.MaxStretch)
+	sum.idle = max(sum.idle, v.idle)
 	sum.stretches.Merge(v.stretches)
 	if sum.Example == "" && v.Example != "" {
 		sum.Example = v.Example + " " + when

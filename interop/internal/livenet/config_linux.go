@@ -50,6 +50,9 @@ func (r *Router) configureOSPFXL(f *file) {
 	f.line(`router-id = "%v"`, r.ID)
 	f.lines("", r.OSPF)
 	f.line("\n[xl]\nmode = %q\nepsilon = %#g", r.XL.Mode, r.XL.Epsilon)
+	if byDefault := r.XL.Mode == ospf.Strict; r.XL.Mode != ospf.Off && r.XL.Multipath != byDefault {
+		f.line("multipath = %t", r.XL.Multipath)
+	}
 	if r.XL.Adaptive {
 		f.line("adaptive = true")
 	}
