@@ -6,6 +6,8 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
 )
 
 // Where things are unless flags say otherwise.
@@ -99,3 +101,12 @@ type (
 		Exit bool `json:"exit"`
 	}
 )
+
+// EventBFD is the kind of event for a BFD session's change of state.
+const EventBFD ospf.EventKind = "bfd"
+
+// BFDStatus describes the BFD sessions, with the fields that docs/bfd.md lists.
+type BFDStatus = bfd.Status
+
+// BGPStatus describes BGP, with the fields that docs/bgp.md lists.
+type BGPStatus = bgp.Status

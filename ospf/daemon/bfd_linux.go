@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 )
 
 func init() { services = append(services, func(d *daemon) service { return &bfdService{d: d} }) }
@@ -18,14 +19,14 @@ type bfdService struct {
 	d *daemon
 
 	mu  sync.Mutex
-	cfg *Config
+	cfg *config.Config
 	// sessions is nil while no interface has BFD.
 	sessions *bfd.Service
 	peers    []bfd.Peer
 }
 
-func (b *bfdService) configure(cfg *Config) (err error) {
-	if len(cfg.bfd) == 0 {
+func (b *bfdService) configure(cfg *config.Config) (err error) {
+	if len(cfg.BFD) == 0 {
 		b.close(0)
 		return nil
 	}
@@ -44,7 +45,7 @@ func (b *bfdService) configure(cfg *Config) (err error) {
 // stop runs after the loop has ended.
 func (b *bfdService) stop() {
 	if b.d.ending == endLeave || b.d.ending == endRestart {
-		b.close(b.d.config.Load().grace)
+		b.close(b.d.config.Load().Grace)
 	} else {
 		b.close(0)
 	}
@@ -75,11 +76,11 @@ func (b *bfdService) follow() {
 			continue
 		}
 		table := b.cfg.Router.Interfaces[k]
-		if timers, on := b.cfg.bfd[table.Name]; on {
+		if timers, on := b.cfg.BFD[table.Name]; on {
 			peers = append(peers, bfd.Peer{
 				Interface: n.Interface, Index: n.Index, Local: n.Local, Address: n.Address,
-				PointToPoint: table.Type == ospf.PointToPoint || b.cfg.isTunnel(link),
-				Interval:     timers.interval, Multiplier: timers.multiplier, Resume: b.d.restarting,
+				PointToPoint: table.Type == ospf.PointToPoint || isTunnel(b.cfg, link),
+				Interval:     timers.Interval, Multiplier: timers.Multiplier, Resume: b.d.restarting,
 			})
 		}
 	}

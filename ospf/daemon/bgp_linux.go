@@ -12,7 +12,9 @@ import (
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 )
 
 // viewDelay lets a burst of changes end before the router's state is copied for BGP.
@@ -40,14 +42,14 @@ type bgpService struct {
 	viewCost time.Duration
 }
 
-func (b *bgpService) configure(cfg *Config) (err error) {
-	want, speaker, fib := cfg.bgp, b.speaker, b.fib
+func (b *bgpService) configure(cfg *config.Config) (err error) {
+	want, speaker, fib := cfg.BGP, b.speaker, b.fib
 	switch {
 	case want == nil:
 		b.stop()
 		return nil
 	case speaker != nil && (want.AS != b.cfg.AS || want.Listen != b.cfg.Listen):
-		return fmt.Errorf("%s: bgp.as and bgp.listen: to change either, reload once without [bgp], or stop the router and start it again", cfg.path)
+		return fmt.Errorf("%s: bgp.as and bgp.listen: to change either, reload once without [bgp], or stop the router and start it again", cfg.Path)
 	case speaker == nil:
 		if speaker, err = bgp.Start(want, b.d.log.Named("bgp"), func() { b.d.post(b.takeImports) }); err != nil {
 			return err
@@ -145,13 +147,13 @@ func (b *bgpService) takeImports() {
 	for p := range b.imported {
 		if _, ok := want[p]; !ok {
 			changes = append(changes, ospf.RouteChange{Prefix: p})
-			b.d.retract(sourceBGP, lsdb.FromNetip(p))
+			b.d.retract(redistribute.BGP, lsdb.FromNetip(p))
 		}
 	}
 	for p, hop := range want {
 		if hop != b.imported[p] || b.speaker != b.importedFrom {
 			changes = append(changes, ospf.RouteChange{Prefix: p, NextHops: []ospf.NextHop{hop}})
-			b.d.offer(sourceBGP, lsdb.FromNetip(p), hop.Gateway)
+			b.d.offer(redistribute.BGP, lsdb.FromNetip(p), hop.Gateway)
 		}
 	}
 	if b.imported, b.importedFrom = want, b.speaker; b.fib != nil {

@@ -107,6 +107,12 @@ func (c Client) Topology(ctx context.Context) (Topology, error) {
 	return get[Topology](ctx, c, "topology")
 }
 
+// BFD describes the BFD sessions.
+func (c Client) BFD(ctx context.Context) (BFDStatus, error) { return get[BFDStatus](ctx, c, "bfd") }
+
+// BGP describes the BGP sessions, and what is sent and taken. It fails if BGP is off.
+func (c Client) BGP(ctx context.Context) (BGPStatus, error) { return get[BGPStatus](ctx, c, "bgp") }
+
 // Explain is [ospf.Router.Explain].
 func (c Client) Explain(ctx context.Context, target netip.Prefix) ([]ospf.Explanation, error) {
 	path := "explain"

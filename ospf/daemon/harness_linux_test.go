@@ -20,6 +20,9 @@ import (
 	"github.com/vishvananda/netns"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
+
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
 // patience is long, for busy machines. A test that passes does not wait it out.
@@ -69,27 +72,11 @@ func needTool(t *testing.T, name string) {
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); !holds(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("waited in vain for %s", what)
-		}
-	}
-}
-
-func wantText(t *testing.T, got string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(got, part) {
-			t.Errorf("%q is missing from:\n%s", part, got)
 		}
 	}
 }
@@ -139,7 +126,7 @@ func newHosts(t *testing.T, count int) (all []*host) {
 	t.Parallel()
 	for i := range count {
 		dir, err := os.MkdirTemp(scratch, "") //nolint:usetesting // a socket's path must be short, and open to other users
-		must(t, err)
+		expect.NoError(t, err)
 		h := &host{t: t, id: fmt.Sprintf("10.255.0.%d", i+1), dir: dir, Client: Client{Socket: filepath.Join(dir, "control")}}
 		onOwnThread(func() { h.ns, err = netns.New() })
 		if err != nil {
@@ -156,7 +143,7 @@ func newHosts(t *testing.T, count int) (all []*host) {
 				err = errors.Join(err, os.WriteFile("/proc/sys/net/ipv4/"+name, []byte(value), 0))
 			}
 		})
-		must(t, err)
+		expect.NoError(t, err)
 		h.ip("link set lo up", "address add "+h.id+"/32 dev lo")
 		all = append(all, h)
 	}
@@ -229,15 +216,15 @@ retransmit-interval = "1s"
 func (h *host) configure(config string) string {
 	path := filepath.Join(h.dir, "ospfxl.toml")
 	text := fmt.Sprintf("router-id = %q\nmin-ls-interval = \"1s\"\n%s\n[[interface]]\nname = \"lo\"\n", h.id, config)
-	must(h.t, os.WriteFile(path, []byte(text), 0o644))
+	expect.NoError(h.t, os.WriteFile(path, []byte(text), 0o644))
 	return path
 }
 
 // start runs a router in this process.
-func (h *host) start(config string) {
+func (h *host) start(text string) {
 	h.t.Helper()
-	cfg, err := LoadConfig(h.configure(config))
-	must(h.t, err)
+	cfg, err := config.Load(h.configure(text))
+	expect.NoError(h.t, err)
 	log := zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), zapcore.AddSync(&h.log), zap.InfoLevel))
 	d := newDaemon(cfg, Options{Socket: h.Socket, Log: log, wallClock: h.clock})
 	ctx, cancel := context.WithCancel(context.Background())
@@ -265,7 +252,7 @@ var buildProgram = sync.OnceValues(func() (string, error) {
 func program(t *testing.T) string {
 	t.Helper()
 	path, err := buildProgram()
-	must(t, err)
+	expect.NoError(t, err)
 	return path
 }
 
@@ -277,13 +264,13 @@ func (h *host) spawn(config string, wrapper ...string) {
 	cmd.Stderr = &h.log
 	var err error
 	h.inside(func() { err = cmd.Start() })
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	h.process, h.stop = cmd, sync.OnceFunc(func() { _ = cmd.Process.Kill(); _ = cmd.Wait() })
 	h.t.Cleanup(h.stop)
 	h.awaitAnswer()
 }
 
-func (h *host) signal(s os.Signal) { must(h.t, h.process.Process.Signal(s)) }
+func (h *host) signal(s os.Signal) { expect.NoError(h.t, h.process.Process.Signal(s)) }
 
 // command runs the program in the host, with its control socket.
 func (h *host) command(args ...string) (string, error) {
@@ -311,7 +298,7 @@ func (h *host) awaitAnswer() {
 func (h *host) status() Status {
 	h.t.Helper()
 	s, err := h.Status(h.t.Context())
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	return s
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
@@ -87,19 +88,19 @@ func (d *daemon) readLinks() {
 	for _, c := range changes {
 		old := d.links[c.Index]
 		// Whether another program's route is usable changes with its link's carrier.
-		if c.RoutesLost || c.Up != old.Up && cfg.imports.scope() != kernel.NoRoutes {
+		if c.RoutesLost || c.Up != old.Up && scope(cfg) != kernel.NoRoutes {
 			d.fib.Rescan()
 		}
 		if c.Removed {
 			delete(d.links, c.Index)
 			d.closeSocket(c.Index)
-			if d.router.RemoveLink(d.now, c.Index); cfg.isTunnel(old) {
+			if d.router.RemoveLink(d.now, c.Index); isTunnel(cfg, old) {
 				d.retypeTunnels()
 			}
 			continue
 		}
 		d.links[c.Index] = c.Link
-		if c.Name != old.Name && (cfg.isTunnel(c.Link) || cfg.isTunnel(old)) {
+		if c.Name != old.Name && (isTunnel(cfg, c.Link) || isTunnel(cfg, old)) {
 			d.retypeTunnels()
 		}
 		d.router.SetLink(d.now, c.Link.Link)
@@ -112,26 +113,17 @@ func (d *daemon) readLinks() {
 	}
 }
 
-// isTunnel reports whether a link is point-to-point by its device, and not by a setting.
-func (c *Config) isTunnel(link kernel.Link) bool {
-	if !link.PointToPoint {
-		return false
-	}
-	i := c.Router.Match(link.Name)
-	return i >= 0 && c.untyped[c.Router.Interfaces[i].Name]
-}
-
 func (d *daemon) retypeTunnels() {
 	d.warn("cannot set the type of a tunnel", d.router.Reconfigure(d.now, d.withTunnels(d.config.Load())))
 }
 
 // withTunnels returns the router's settings with a point-to-point entry for each tunnel.
-func (d *daemon) withTunnels(cfg *Config) ospf.Config {
+func (d *daemon) withTunnels(cfg *config.Config) ospf.Config {
 	r := cfg.Router
 	r.Interfaces = slices.Clone(r.Interfaces)
 	for _, index := range slices.Sorted(maps.Keys(d.links)) {
 		link := d.links[index]
-		if !cfg.isTunnel(link) || strings.ContainsAny(link.Name, `[\`) {
+		if !isTunnel(cfg, link) || strings.ContainsAny(link.Name, `[\`) {
 			continue
 		}
 		i := r.Match(link.Name)
@@ -148,7 +140,7 @@ func (d *daemon) withTunnels(cfg *Config) ospf.Config {
 func (d *daemon) interfaces() []ospf.InterfaceStatus {
 	cfg, matched := d.config.Load(), map[string]bool{}
 	for _, link := range d.links {
-		if cfg.isTunnel(link) {
+		if isTunnel(cfg, link) {
 			matched[cfg.Router.Interfaces[cfg.Router.Match(link.Name)].Name] = true
 		}
 	}
@@ -220,4 +212,9 @@ func (d *daemon) send(packets []ospf.Packet) {
 		}
 		packets = packets[sent:]
 	}
+}
+
+// isTunnel reports whether a link is point-to-point by its device, and not by a setting.
+func isTunnel(cfg *config.Config, link kernel.Link) bool {
+	return link.PointToPoint && cfg.Untyped(link.Name)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
 
@@ -24,14 +25,14 @@ func (h *host) link(name string) int {
 	var i *net.Interface
 	var err error
 	h.inside(func() { i, err = net.InterfaceByName(name) })
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	return i.Index
 }
 
 func (h *host) iface(name string) ospf.InterfaceStatus {
 	h.t.Helper()
 	all, err := h.Interfaces(h.t.Context())
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	if i := slices.IndexFunc(all, func(i ospf.InterfaceStatus) bool { return i.Name == name }); i >= 0 {
 		return all[i]
 	}
@@ -48,10 +49,10 @@ type tap struct {
 func (h *host) tap(name string) *tap {
 	h.t.Helper()
 	batch, err := wire.NewBatch()
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	p := &tap{Batch: batch, packet: ospf.Packet{Index: h.link(name), Source: netip.MustParseAddr(h.id), Destination: ospf.AllSPFRouters}}
 	h.inside(func() { p.socket, err = wire.Open(p.packet.Index) })
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	h.t.Cleanup(func() { p.socket.Close(); batch.Close() })
 	return p
 }
@@ -132,7 +133,7 @@ func TestLinksComeLateAndChange(t *testing.T) {
 func (h *host) tun(name string) *os.File {
 	h.t.Helper()
 	request, err := unix.NewIfreq(name)
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI)
 	var fd int
 	h.inside(func() {
@@ -170,7 +171,7 @@ func TestTunnel(t *testing.T) {
 	a.ip("address add 10.8.0.1 peer 10.8.0.2 dev tun0", "link set tun0 mtu 1400 up")
 	b.ip("address add 10.8.0.2 peer 10.8.0.1 dev tun0", "link set tun0 up")
 	a.awaitLog("mtu 1500, ours 1400")
-	wantText(t, a.output("show", "neighbors"), "tun0: refused 10.8.0.2 (router 10.255.0.2)", "mtu 1500, ours 1400")
+	expect.Text(t, a.output("show", "neighbors"), "tun0: refused 10.8.0.2 (router 10.255.0.2)", "mtu 1500, ours 1400")
 
 	b.ip("link set tun0 mtu 1400")
 	a.awaitRoute(b.id, "via 10.8.0.2 dev tun0")
@@ -207,7 +208,7 @@ func TestFloodStarvesNoOtherLink(t *testing.T) {
 	// The flood fills its queue while the router is busy, and a Hello arrives behind it.
 	release, hellos := a.hold(), a.tap("eth0")
 	for range 12000 {
-		must(t, noise.send(make([]byte, 1000)))
+		expect.NoError(t, noise.send(make([]byte, 1000)))
 	}
 	hellos.latest(func([]byte) bool { return false })
 	eventually(t, "a Hello", func() bool { return hellos.latest(func([]byte) bool { return true }) != nil })
@@ -237,7 +238,7 @@ func TestLargestPackets(t *testing.T) {
 	a, b := pair(t)
 	from, to, largest := a.tap("eth0"), b.tap("eth0"), bytes.Repeat([]byte("OSPF!"), (65535-20)/5)
 	eventually(t, "65,535 bytes to cross", func() bool {
-		must(t, from.send(largest))
+		expect.NoError(t, from.send(largest))
 		return to.latest(func(data []byte) bool { return bytes.Equal(data, largest) }) != nil
 	})
 
@@ -265,10 +266,10 @@ func TestPauseKillsNoNeighbor(t *testing.T) {
 	time.Sleep(200 * time.Millisecond) // for what it has sent to be read
 	release := a.hold()
 	for range 10 * wire.BatchLen {
-		must(t, out.send([]byte("other packets come first")))
+		expect.NoError(t, out.send([]byte("other packets come first")))
 	}
 	time.Sleep(4500 * time.Millisecond)
-	must(t, out.send(hello))
+	expect.NoError(t, out.send(hello))
 	release()
 	eventually(t, "the queue to be read", func() bool { return a.status().Counters.Drops[ospf.DropMalformed] == 10*wire.BatchLen })
 	a.wantSteady()

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 )
 
@@ -32,13 +33,13 @@ type metrics struct {
 	server  sync.WaitGroup
 }
 
-func (m *metrics) configure(cfg *Config) error {
+func (m *metrics) configure(cfg *config.Config) error {
 	old := m.address
-	if cfg.metricsAddr == old {
+	if cfg.MetricsAddress == old {
 		return nil
 	}
 	m.stop() // first, since the two addresses may overlap
-	err := m.start(cfg.metricsAddr)
+	err := m.start(cfg.MetricsAddress)
 	if err != nil {
 		m.d.warn("cannot serve metrics", m.start(old))
 	}

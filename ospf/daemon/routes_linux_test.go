@@ -10,6 +10,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
 func TestRoutesComeAndGo(t *testing.T) {
@@ -43,7 +44,7 @@ func TestStaleRoutesGoAndOthersStay(t *testing.T) {
 	a.awaitRoute("192.0.2.1")
 
 	out, err := a.command("run", "--config", a.configure(p2p))
-	if wantText(t, out, "another router is running at "+a.Socket); err == nil || a.route("192.0.2.1") == "" {
+	if expect.Text(t, out, "another router is running at "+a.Socket); err == nil || a.route("192.0.2.1") == "" {
 		t.Errorf("a second daemon gave %v, and left the route %q", err, a.route("192.0.2.1"))
 	}
 
@@ -56,7 +57,7 @@ func TestStaleRoutesGoAndOthersStay(t *testing.T) {
 	a.awaitNoRoute("192.0.2.1")
 	a.awaitRoute(b.id)
 	a.signal(syscall.SIGTERM)
-	must(t, a.process.Wait())
+	expect.NoError(t, a.process.Wait())
 	if got := a.ip("route show table all type blackhole"); got != others || a.route(b.id) != "" {
 		t.Errorf("others' routes were\n%sand are\n%sand ours is %q", others, got, a.route(b.id))
 	}
@@ -72,7 +73,7 @@ func TestRoutesAreRepaired(t *testing.T) {
 
 	a.awaitLog("the kernel refused the route to 192.0.2.1/32")
 	eventually(t, "retries", func() bool { return a.daemon.fib.Stats().Errors > 2 })
-	wantText(t, a.ip("route show 192.0.2.1"), "blackhole")
+	expect.Text(t, a.ip("route show 192.0.2.1"), "blackhole")
 	if count := strings.Count(a.log.String(), "refused the route"); count != 1 {
 		t.Errorf("the refusal was logged %d times", count)
 	}
@@ -89,7 +90,7 @@ func TestRoutesAreRepaired(t *testing.T) {
 	eventually(t, "a refusal", func() bool { return a.status().RefusedRoutes == 1 })
 	b.ip("address del 192.0.2.1/32 dev lo")
 	eventually(t, "the withdrawal", func() bool { s := a.status(); return s.Routes == 1 && s.RefusedRoutes+s.PendingRoutes == 0 })
-	wantText(t, a.ip("route show 192.0.2.1"), "blackhole")
+	expect.Text(t, a.ip("route show 192.0.2.1"), "blackhole")
 	a.wantSteady()
 }
 
@@ -126,7 +127,7 @@ func TestNetlinkOverrun(t *testing.T) {
 
 	b.awaitRoute("192.0.2.1")
 	a.awaitRoute(b.id)
-	wantText(t, a.fetch("/metrics"), "\nospfxl_netlink_overruns_total 2\n")
+	expect.Text(t, a.fetch("/metrics"), "\nospfxl_netlink_overruns_total 2\n")
 	a.ip("address del 192.0.2.1/32 dev lo")
 	b.awaitNoRoute("192.0.2.1")
 	a.wantSteady()
@@ -161,7 +162,7 @@ filter = [{ permit = "172.16.0.0/12", max-length = 32 }, { permit = "10.1.0.0/16
 		defer func() { t.Log("last seen:", got) }()
 		eventually(t, routes, func() bool {
 			all, err := b.Routes(t.Context())
-			must(t, err)
+			expect.NoError(t, err)
 			got = ""
 			for _, r := range all {
 				if r.AdvRouter != 0 {
@@ -184,10 +185,10 @@ filter = [{ permit = "172.16.0.0/12", max-length = 32 }, { permit = "10.1.0.0/16
 	want("")
 
 	a.configure("[default-route]\noriginate = 'always'\nmetric = 7\n[[redistribute]]\nsource = 'static'\n" + p2p)
-	must(t, a.Reload(t.Context()))
+	expect.NoError(t, a.Reload(t.Context()))
 	want("0.0.0.0/0 external-2 10/7 tag 0; 10.2.3.4/32 external-2 10/20 tag 0; 10.99.1.0/24 external-2 10/20 tag 0; ")
 	a.configure(p2p)
-	must(t, a.Reload(t.Context()))
+	expect.NoError(t, a.Reload(t.Context()))
 	want("")
 	a.wantSteady()
 }
@@ -201,11 +202,11 @@ func TestManyRoutes(t *testing.T) {
 	installed := func() int { return strings.Count(b.ip("route show proto ospf"), "\n") }
 	eventually(t, "every route", func() bool { return installed() == count+1 })
 	lsas, err := b.Database(t.Context(), codec.TypeExternal)
-	if must(t, err); len(lsas) != count || lsas[0].External.Metric != 20 {
+	if expect.NoError(t, err); len(lsas) != count || lsas[0].External.Metric != 20 {
 		t.Errorf("%d LSAs, starting with %+v", len(lsas), lsas[0])
 	}
 	routes, err := b.Routes(t.Context())
-	if must(t, err); len(routes) != count+2 || !slices.IsSortedFunc(routes, func(x, y ospf.Route) int { return x.Prefix.Compare(y.Prefix) }) {
+	if expect.NoError(t, err); len(routes) != count+2 || !slices.IsSortedFunc(routes, func(x, y ospf.Route) int { return x.Prefix.Compare(y.Prefix) }) {
 		t.Errorf("%d routes, or not in order", len(routes))
 	}
 	a.ip("route flush type blackhole")

@@ -15,7 +15,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
 
@@ -55,7 +57,7 @@ type daemon struct {
 	warnings *zap.Logger
 	started  time.Time
 	// config is replaced only by the loop, and never changed.
-	config atomic.Pointer[Config]
+	config atomic.Pointer[config.Config]
 	// managing is held during a reload, and while an ending is arranged.
 	managing sync.Mutex
 	state    *stateFile
@@ -79,10 +81,11 @@ type daemon struct {
 // ends. It then flushes the router's LSAs and removes its routes. It needs
 // CAP_NET_RAW and CAP_NET_ADMIN.
 func Run(ctx context.Context, cfg *Config, options Options) error {
-	if cfg.routeMetric == 0 {
-		return errors.New("the config must come from LoadConfig or ReadConfig")
+	whole, err := cfg.whole()
+	if err != nil {
+		return err
 	}
-	err := newDaemon(cfg, options).run(ctx)
+	err = newDaemon(whole, options).run(ctx)
 	if errors.Is(err, unix.EPERM) {
 		return fmt.Errorf("%w\nThe router needs CAP_NET_RAW and CAP_NET_ADMIN. Run it as root, or grant them:\n"+
 			"  sudo setcap cap_net_raw,cap_net_admin=ep %s", err, executable())
@@ -95,7 +98,7 @@ func executable() string {
 	return cmp.Or(path, "ospfxl")
 }
 
-func newDaemon(cfg *Config, options Options) *daemon {
+func newDaemon(cfg *config.Config, options Options) *daemon {
 	options.Socket = cmp.Or(options.Socket, DefaultSocket)
 	if options.Socket == DefaultSocket {
 		options.StateFile = cmp.Or(options.StateFile, DefaultStateFile)
@@ -146,7 +149,7 @@ func (d *daemon) run(ctx context.Context) (err error) {
 		return err
 	}
 	warnKernel := func(err error) { d.warn("kernel routes are not as they should be; trying again", err) }
-	if d.fib, err = kernel.OpenFIB(cfg.routeMetric, cfg.imports.scope(), d.foreignChanged, warnKernel); err != nil {
+	if d.fib, err = kernel.OpenFIB(cfg.RouteMetric, scope(cfg), d.foreignChanged, warnKernel); err != nil {
 		return err
 	}
 	// A run that fails to start leaves the table as it found it.
@@ -170,7 +173,7 @@ func (d *daemon) run(ctx context.Context) (err error) {
 	d.log.Info("started", zap.Stringer("router-id", cfg.Router.RouterID), zap.String("xl", string(cfg.Router.XL.Mode)),
 		zap.String("socket", d.options.Socket), zap.Bool("graceful-restart", d.restarting))
 	d.post(func() {
-		d.decide(defaultPrefix)
+		d.decide(redistribute.Default)
 		notify("READY=1")
 	})
 	err = d.loop()
@@ -191,7 +194,7 @@ func (d *daemon) obey(ctx context.Context) {
 		case <-d.inbox.closed:
 			return
 		case <-ctx.Done():
-			if d.config.Load().graceOnStop && d.restart(endLeave) == nil {
+			if d.config.Load().GraceOnStop && d.restart(endLeave) == nil {
 				return
 			}
 			d.post(d.stop)
@@ -241,7 +244,7 @@ func (d *daemon) loadConfig() error {
 	notifyReloading()
 	defer notify("READY=1")
 	old := d.config.Load()
-	cfg, err := old.successor()
+	cfg, err := old.Successor()
 	if err != nil {
 		return err
 	}
@@ -251,33 +254,21 @@ func (d *daemon) loadConfig() error {
 	if err := d.tryOnLoop(context.Background(), func() error { return d.apply(cfg) }); err != nil {
 		return errors.Join(err, d.configureServices(cfg, old))
 	}
-	d.fib.SetScope(cfg.imports.scope())
+	d.fib.SetScope(scope(cfg))
 	return nil
 }
 
-// successor reads the config file again, and refuses what cannot change while routes are installed.
-func (c *Config) successor() (*Config, error) {
-	next, err := LoadConfig(c.path)
-	switch {
-	case err != nil:
-		return nil, err
-	case next.Router.RouterID != c.Router.RouterID:
-		return nil, fmt.Errorf("%s: router-id: to change it, stop the router and start it again", c.path)
-	case next.routeMetric != c.routeMetric:
-		return nil, fmt.Errorf("%s: kernel.metric: to change it, stop the router and start it again", c.path)
-	}
-	return next, nil
-}
-
 // apply puts a config in force.
-func (d *daemon) apply(cfg *Config) error {
+func (d *daemon) apply(cfg *config.Config) error {
 	if err := d.router.Reconfigure(d.now, d.withTunnels(cfg)); err != nil {
 		return err
 	}
 	d.config.Store(cfg)
 	d.socketsStale = true
 	d.offerConnected()
-	d.reconsiderImports()
+	for _, p := range d.offers.Candidates() {
+		d.decide(p)
+	}
 	d.announce(ospf.Event{Kind: ospf.EventNotice, Detail: "the config was reloaded"})
 	return nil
 }
@@ -290,11 +281,11 @@ func (d *daemon) restart(how ending) error {
 func (d *daemon) prepareRestart(how ending) error {
 	cfg := d.config.Load()
 	if how == endRestart {
-		if _, err := cfg.successor(); err != nil {
+		if _, err := cfg.Successor(); err != nil {
 			return err
 		}
 	}
-	if err := d.state.setGrace(cfg.grace); err != nil {
+	if err := d.state.setGrace(cfg.Grace); err != nil {
 		return fmt.Errorf("the next run would not know of the restart: %w", err)
 	}
 	return d.tryOnLoop(context.Background(), func() error {
@@ -306,7 +297,7 @@ func (d *daemon) prepareRestart(how ending) error {
 		} else {
 			notify("STOPPING=1")
 		}
-		d.router.PrepareRestart(d.now, cfg.grace)
+		d.router.PrepareRestart(d.now, cfg.Grace)
 		return nil
 	})
 }

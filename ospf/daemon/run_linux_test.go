@@ -13,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
 const hmacKey = "[[interface.key]]\nid = 1\nalgorithm = 'hmac-sha-256'\nsecret = 'hunter2'\n"
@@ -22,7 +24,7 @@ func TestReload(t *testing.T) {
 	var taken net.Listener
 	var err error
 	a.inside(func() { taken, err = net.Listen("tcp", "127.0.0.1:9189") })
-	must(t, err)
+	expect.NoError(t, err)
 	defer taken.Close()
 	a.spawn(p2p)
 	b.start(p2p)
@@ -35,7 +37,7 @@ func TestReload(t *testing.T) {
 	} {
 		a.configure(config)
 		out, err := a.command("reload")
-		if wantText(t, out, fault); err == nil || a.iface("eth0").Cost != 10 {
+		if expect.Text(t, out, fault); err == nil || a.iface("eth0").Cost != 10 {
 			t.Errorf("a bad config gave %v, and the cost %d", err, a.iface("eth0").Cost)
 		}
 	}
@@ -64,7 +66,7 @@ func TestGracefulRestartLosesNoPacket(t *testing.T) {
 	var errFrom, errTo error
 	c.inside(func() { to, errTo = net.ListenUDP("udp", &net.UDPAddr{IP: net.ParseIP(c.id), Port: 9}) })
 	a.inside(func() { from, errFrom = net.Dial("udp", c.id+":9") })
-	must(t, errors.Join(errFrom, errTo))
+	expect.NoError(t, errors.Join(errFrom, errTo))
 	defer from.Close()
 	defer to.Close()
 	ctx, stop := context.WithCancel(t.Context())
@@ -84,7 +86,7 @@ func TestGracefulRestartLosesNoPacket(t *testing.T) {
 	}()
 
 	first := b.status()
-	wantText(t, b.output("restart"), "Restarted, with 2 neighbours Full; 2 were before.")
+	expect.Text(t, b.output("restart"), "Restarted, with 2 neighbours Full; 2 were before.")
 	if second := b.status(); second.PID != first.PID || !second.Started.After(first.Started) {
 		t.Errorf("the first run was %+v, and the second %+v", first, second)
 	}
@@ -92,8 +94,8 @@ func TestGracefulRestartLosesNoPacket(t *testing.T) {
 		eventually(t, "the help to end", func() bool { return !strings.Contains(helper.output("show", "neighbors"), "restarting") })
 	}
 
-	wantText(t, b.output("restart", "--exit"), "The router has exited.")
-	must(t, b.process.Wait())
+	expect.Text(t, b.output("restart", "--exit"), "The router has exited.")
+	expect.NoError(t, b.process.Wait())
 	b.ip("route add blackhole 192.0.2.1 proto ospf metric 110")
 	release := c.hold() // which keeps the restart from completing
 	b.spawn(p2p + hmacKey)
@@ -117,13 +119,13 @@ func TestFullDisk(t *testing.T) {
 	a, b := pair(t)
 	needTool(t, "unshare")
 	disk := filepath.Join(a.dir, "disk")
-	must(t, os.Mkdir(disk, 0o755))
+	expect.NoError(t, os.Mkdir(disk, 0o755))
 	a.spawn(p2p+hmacKey, "unshare", "--mount", "sh", "-c",
 		`mount -t tmpfs -o size=4k tmpfs "$0" && echo >"$0/filler" && exec "$@" --state "$0/state"`, disk)
 	b.start(p2p + hmacKey)
 	a.awaitRoute(b.id)
 	out, err := a.command("restart")
-	if wantText(t, out, "the next run would not know of the restart", "no space left"); err == nil {
+	if expect.Text(t, out, "the next run would not know of the restart", "no space left"); err == nil {
 		t.Error("the router restarted without its state")
 	}
 	if count := strings.Count(a.log.String(), "cannot write the state file"); count != 1 {
@@ -131,7 +133,7 @@ func TestFullDisk(t *testing.T) {
 	}
 
 	disk = fmt.Sprintf("/proc/%d/root%s", a.process.Process.Pid, disk)
-	must(t, os.Remove(disk+"/filler"))
+	expect.NoError(t, os.Remove(disk+"/filler"))
 	eventually(t, "the state file", func() bool { _, err := readState(disk + "/state"); return err == nil })
 	a.wantSteady()
 }
@@ -161,13 +163,13 @@ func TestPrivileges(t *testing.T) {
 	h := newHosts(t, 1)[0]
 	needTool(t, "setpriv")
 	needTool(t, "unshare")
-	must(t, os.Chmod(h.dir, 0o777))
+	expect.NoError(t, os.Chmod(h.dir, 0o777))
 	nobody := []string{"setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"}
 	for _, granted := range [][]string{nil, {"--inh-caps=+net_raw", "--ambient-caps=+net_raw"}} {
 		args := append(append(nobody[1:len(nobody):len(nobody)], granted...), program(t), "run", "--config", h.configure(p2p), "--socket", h.Socket)
 		var out []byte
 		h.inside(func() { out, _ = exec.CommandContext(t.Context(), "setpriv", args...).CombinedOutput() })
-		wantText(t, string(out), "Run it as root, or grant them", "setcap cap_net_raw,cap_net_admin=ep")
+		expect.Text(t, string(out), "Run it as root, or grant them", "setcap cap_net_raw,cap_net_admin=ep")
 	}
 
 	// In a user namespace, two routers need no privileges at all.
@@ -175,7 +177,7 @@ func TestPrivileges(t *testing.T) {
 		t.Skip("this system allows no unprivileged user namespaces")
 	}
 	peer := &host{t: t, id: "10.255.0.2", dir: filepath.Join(h.dir, "peer")}
-	must(t, os.Mkdir(peer.dir, 0o755))
+	expect.NoError(t, os.Mkdir(peer.dir, 0o755))
 	const script = `
 ip link add name eth0 type veth peer name eth1 && ip address add 10.0.0.1/30 dev eth0 && ip link set eth0 up
 unshare -n setpriv --pdeathsig KILL sh -c 'until ip address add 10.0.0.2/30 dev eth1 2>/dev/null; do sleep 0.1; done
@@ -194,16 +196,16 @@ func TestSystemdIsNotified(t *testing.T) {
 	h := newHosts(t, 1)[0]
 	path := filepath.Join(h.dir, "notify")
 	manager, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: path})
-	must(t, err)
+	expect.NoError(t, err)
 	defer manager.Close()
-	must(t, manager.SetReadDeadline(time.Now().Add(5*patience)))
+	expect.NoError(t, manager.SetReadDeadline(time.Now().Add(5*patience)))
 	want := func(states ...string) {
 		t.Helper()
 		for _, state := range states {
 			message := make([]byte, 100)
 			n, err := manager.Read(message)
-			must(t, err)
-			wantText(t, string(message[:n]), state)
+			expect.NoError(t, err)
+			expect.Text(t, string(message[:n]), state)
 		}
 	}
 	h.spawn("", "env", "NOTIFY_SOCKET="+path)

@@ -17,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
 // fetch gets a path from the host's metrics address.
@@ -27,10 +28,10 @@ func (h *host) fetch(path string) string {
 		return conn, err
 	}}}
 	response, err := client.Get("http://127.0.0.1:9189" + path)
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
-	must(h.t, err)
+	expect.NoError(h.t, err)
 	return response.Status + "\n" + string(body)
 }
 
@@ -40,12 +41,12 @@ func TestMetrics(t *testing.T) {
 	a.start("[metrics]\nlisten = '127.0.0.1:9189'\n" + p2p)
 	b.start(p2p)
 	a.awaitRoute(b.id)
-	must(t, b.tap("eth0").send([]byte("junk")))
+	expect.NoError(t, b.tap("eth0").send([]byte("junk")))
 	a.awaitLog("malformed")
 
-	wantText(t, a.fetch("/health"), "200 OK", `{"state":"running"}`)
+	expect.Text(t, a.fetch("/health"), "200 OK", `{"state":"running"}`)
 	_, page, _ := strings.Cut(a.fetch("/metrics"), "\n")
-	wantText(t, page,
+	expect.Text(t, page,
 		`ospfxl_neighbor_state{address="10.255.0.2",interface="eth0",neighbor="10.255.0.2"} 8`,
 		`ospfxl_lsas{type="router"} 2`, `ospfxl_drops_total{reason="malformed"} 1`, "ospfxl_kernel_routes 1\n",
 		`ospfxl_xl_epsilon{area="0.0.0.0"} 0.5`, `ospfxl_xl_sent_total{interface="eth0",rule=`)
@@ -55,7 +56,7 @@ func TestMetrics(t *testing.T) {
 		t.Errorf("promtool: %v: %s", err, out)
 	}
 	manual, err := os.ReadFile("../../docs/metrics.md")
-	must(t, err)
+	expect.NoError(t, err)
 	for line := range strings.Lines(page) {
 		if name, ok := strings.CutPrefix(line, "# TYPE ospfxl_"); ok && !strings.Contains(string(manual), "`ospfxl_"+strings.Fields(name)[0]+"`") {
 			t.Errorf("the manual lacks %s", line)
@@ -63,7 +64,7 @@ func TestMetrics(t *testing.T) {
 	}
 
 	release := a.hold()
-	wantText(t, a.fetch("/health"), "503")
+	expect.Text(t, a.fetch("/health"), "503")
 	release()
 }
 
@@ -79,7 +80,7 @@ func TestExplainFlushAndEpsilon(t *testing.T) {
 	a.awaitRoute(c.id)
 	setCost := func(cost string) {
 		c.configure(p2p + "cost = " + cost + "\n" + hmacKey)
-		must(t, c.Reload(t.Context()))
+		expect.NoError(t, c.Reload(t.Context()))
 	}
 	awaitHeld := func(want bool) {
 		t.Helper()
@@ -104,30 +105,30 @@ func TestExplainFlushAndEpsilon(t *testing.T) {
 		awaitHeld(true)
 	}
 	hold()
-	wantText(t, b.output("explain", c.id), "Our LSA of router 10.255.0.3 in area 0.0.0.0 is 0x8", "10.255.0.1 on eth0: behind",
+	expect.Text(t, b.output("explain", c.id), "Our LSA of router 10.255.0.3 in area 0.0.0.0 is 0x8", "10.255.0.1 on eth0: behind",
 		"link to 10.255.0.2: theirs cost 12, ours cost 10", "by rule C1", "10.255.0.3 on eth1: up to date")
 	t.Log(b.output("explain"))
-	wantText(t, b.output("show", "xl"), "XL is strict, with epsilon 0.5.", "C1")
-	wantText(t, b.output("flush"), "Released 1 held LSA.")
-	wantText(t, b.output("explain"), "Nothing is held")
+	expect.Text(t, b.output("show", "xl"), "XL is strict, with epsilon 0.5.", "C1")
+	expect.Text(t, b.output("flush"), "Released 1 held LSA.")
+	expect.Text(t, b.output("explain"), "Nothing is held")
 
-	wantText(t, b.output("epsilon", "0.25"), "Epsilon is 0.25")
+	expect.Text(t, b.output("epsilon", "0.25"), "Epsilon is 0.25")
 	eventually(t, "the neighbour to learn of epsilon", func() bool { return strings.Contains(a.output("show", "neighbors"), "XL strict, epsilon 0.25") })
 	out, _ := b.command("epsilon", "101")
-	wantText(t, out, "xl.epsilon: 101 is not from 0 to 100")
+	expect.Text(t, out, "xl.epsilon: 101 is not from 0 to 100")
 	out, _ = b.command("explain", "192.0.2.1")
-	wantText(t, out, "no route leads there")
+	expect.Text(t, out, "no route leads there")
 
 	for what, want := range map[string]string{
 		"status": "strict, epsilon 0.25", "interfaces": "hmac-sha-256 key 1", "routes": "10.255.0.3 on eth1",
 		"database": "0.0.0.0  router", "topology": "two-way", "neighbors": "Full", "xl": "eth0",
 	} {
 		text, data := b.output("show", what), b.output("show", what, "--json")
-		if wantText(t, text, want); !json.Valid([]byte(data)) || strings.Contains(text+data, "hunter2") {
+		if expect.Text(t, text, want); !json.Valid([]byte(data)) || strings.Contains(text+data, "hunter2") {
 			t.Errorf("show %s --json is not JSON, or has the secret:\n%s", what, data)
 		}
 	}
-	wantText(t, b.output("show", "topology", "--dot"), `"10.255.0.1" -> "10.255.0.2" [label="10", dir=none];`)
+	expect.Text(t, b.output("show", "topology", "--dot"), `"10.255.0.1" -> "10.255.0.2" [label="10", dir=none];`)
 }
 
 func TestRefusedHelloIsShownAndStreamed(t *testing.T) {
@@ -142,10 +143,10 @@ func TestRefusedHelloIsShownAndStreamed(t *testing.T) {
 	b.start(strings.Replace(p2p, "8s", "9s", 1))
 	eventually(t, "the event", func() bool { return strings.Contains(seen.String(), `"kind":"drop","interface":"eth0"`) })
 	for _, what := range []string{"neighbors", "interfaces"} {
-		wantText(t, a.output("show", what), "eth0: refused 10.255.0.2 (router 10.255.0.2)", "dead-interval 9s, ours 8s")
+		expect.Text(t, a.output("show", what), "eth0: refused 10.255.0.2 (router 10.255.0.2)", "dead-interval 9s, ours 8s")
 	}
 	a.stop()
-	must(t, <-ended)
+	expect.NoError(t, <-ended)
 }
 
 func TestSlowWatcherIsCutOff(t *testing.T) {
@@ -176,25 +177,25 @@ func TestBadRequests(t *testing.T) {
 		{"POST", "restart", strings.Repeat(" ", 2*maxRequestSize), "too large"},
 	} {
 		err := h.exchange(t.Context(), c.method, c.path, []byte(c.body), func(*json.Decoder) error { return nil })
-		wantText(t, fmt.Sprint(err), c.want)
+		expect.Text(t, fmt.Sprint(err), c.want)
 	}
 }
 
 func TestControlSocket(t *testing.T) {
 	path := filepath.Join(scratch, "new", "control")
 	listener, err := listenControl(path)
-	must(t, err)
+	expect.NoError(t, err)
 	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o660 {
 		t.Errorf("the socket is %v, %v", info.Mode(), err)
 	}
-	must(t, listener.Close())
+	expect.NoError(t, listener.Close())
 	_, err = Client{Socket: path}.Status(t.Context())
-	wantText(t, fmt.Sprint(err), "no router answers at "+path)
+	expect.Text(t, fmt.Sprint(err), "no router answers at "+path)
 
-	must(t, os.WriteFile(path, []byte("precious"), 0o600))
+	expect.NoError(t, os.WriteFile(path, []byte("precious"), 0o600))
 	defer os.Remove(path)
 	_, err = listenControl(path)
-	wantText(t, fmt.Sprint(err), "is not a socket")
+	expect.Text(t, fmt.Sprint(err), "is not a socket")
 	_, err = listenControl(path + strings.Repeat("x", 100))
-	wantText(t, fmt.Sprint(err), "longer than 107 bytes")
+	expect.Text(t, fmt.Sprint(err), "longer than 107 bytes")
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 )
 
@@ -16,7 +17,7 @@ import (
 type service interface {
 	// configure starts, changes or stops the service to suit a config. After an
 	// error it is as before. If another service then fails, it gets the old config again.
-	configure(cfg *Config) error
+	configure(cfg *config.Config) error
 	// observe runs on the loop, and must not block. It gets the events of one
 	// step, and whether the database or the routes may have changed. It may read
 	// the router, but must post any input to it.
@@ -45,7 +46,7 @@ func servicesThat[T any](d *daemon) iter.Seq[T] {
 var services []func(*daemon) service
 
 // configureServices gives every service the new config, or leaves all with the old.
-func (d *daemon) configureServices(old, cfg *Config) error {
+func (d *daemon) configureServices(old, cfg *config.Config) error {
 	for i, s := range d.services {
 		err := s.configure(cfg)
 		if err == nil {

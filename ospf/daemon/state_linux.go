@@ -19,6 +19,7 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/codec/text"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 )
 
 const (
@@ -73,7 +74,7 @@ type stateFile struct {
 }
 
 // openState begins a run. Counters start no lower than Unix time, in case the file was lost.
-func openState(path string, cfg *Config, now time.Time, warn func(string, error)) (*stateFile, ospf.Boot) {
+func openState(path string, cfg *config.Config, now time.Time, warn func(string, error)) (*stateFile, ospf.Boot) {
 	old, err := readState(path)
 	if !errors.Is(err, fs.ErrNotExist) {
 		warn("ignoring the state file", err)
@@ -86,15 +87,10 @@ func openState(path string, cfg *Config, now time.Time, warn func(string, error)
 	f := &stateFile{path: path, routerID: cfg.Router.RouterID, warn: warn, finished: make(chan struct{})}
 	f.state = state{Version: stateVersion, BootCount: boot.Count, AuthSequence: boot.AuthSequence}
 	f.renewAfter.Store(boot.AuthSequence)
-	if old.Grace != nil || cfg.hasKeys() {
+	if old.Grace != nil || hasKeys(&cfg.Router) {
 		f.renew(boot.AuthSequence)
 	}
 	return f, boot
-}
-
-func (c *Config) hasKeys() bool {
-	return slices.ContainsFunc(c.Router.Interfaces, func(i ospf.InterfaceConfig) bool { return len(i.Keys) > 0 }) ||
-		slices.ContainsFunc(c.Router.VirtualLinks, func(v ospf.VirtualLinkConfig) bool { return len(v.Keys) > 0 })
 }
 
 func readState(path string) (s state, err error) {
@@ -196,4 +192,9 @@ func replaceFile(path string, data []byte) error {
 		return err
 	}
 	return errors.Join(parent.Sync(), parent.Close())
+}
+
+func hasKeys(c *ospf.Config) bool {
+	return slices.ContainsFunc(c.Interfaces, func(i ospf.InterfaceConfig) bool { return len(i.Keys) > 0 }) ||
+		slices.ContainsFunc(c.VirtualLinks, func(v ospf.VirtualLinkConfig) bool { return len(v.Keys) > 0 })
 }

@@ -8,12 +8,14 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
 func TestState(t *testing.T) {
 	path, now := filepath.Join(t.TempDir(), "lib", "state.json"), time.Unix(2_000_000_000, 0)
-	cfg, err := parseConfig("c", []byte("router-id = 1\n"+p2p+hmacKey))
-	must(t, err)
+	cfg, err := config.Parse("c", []byte("router-id = 1\n"+p2p+hmacKey))
+	expect.NoError(t, err)
 	var warnings transcript
 	open := func() (*stateFile, ospf.Boot) {
 		return openState(path, cfg, now, func(message string, err error) {
@@ -42,7 +44,7 @@ func TestState(t *testing.T) {
 	if second.AuthSequence < used || second.Count != first.Count+1 {
 		t.Errorf("after %d of run %d, the boot is %+v", used, first.Count, second)
 	}
-	must(t, f.setGrace(time.Minute))
+	expect.NoError(t, f.setGrace(time.Minute))
 	f.finish(second.AuthSequence+5, true)
 	_, third := open()
 	if third.AuthSequence != second.AuthSequence+5 || third.Grace < 30*time.Second || third.Grace > time.Minute {
@@ -52,13 +54,13 @@ func TestState(t *testing.T) {
 	if fourth.Grace != 0 {
 		t.Error("one grace period served two restarts")
 	}
-	must(t, f.update(func(s *state) { s.Grace = &gracePeriod{1, "another boot", uptime() + 60} }))
+	expect.NoError(t, f.update(func(s *state) { s.Grace = &gracePeriod{1, "another boot", uptime() + 60} }))
 	if _, boot := open(); boot.Grace != 0 || warnings.String() != "" {
 		t.Errorf("after a reboot, the boot is %+v, with the warnings %q", boot, warnings.String())
 	}
 
 	for _, damaged := range []string{`{"version": 2}`, `{"vers`, ""} {
-		must(t, os.WriteFile(path, []byte(damaged), 0o600))
+		expect.NoError(t, os.WriteFile(path, []byte(damaged), 0o600))
 		if _, boot := open(); int64(boot.AuthSequence) != now.Unix() {
 			t.Errorf("from %q, the boot is %+v", damaged, boot)
 		}
@@ -70,7 +72,7 @@ func TestState(t *testing.T) {
 
 func TestStateFollowsTheSocket(t *testing.T) {
 	for socket, want := range map[string]string{"": DefaultStateFile, DefaultSocket: DefaultStateFile, "/tmp/r1": "/tmp/r1.state"} {
-		if got := newDaemon(&Config{}, Options{Socket: socket}).options.StateFile; got != want {
+		if got := newDaemon(&config.Config{}, Options{Socket: socket}).options.StateFile; got != want {
 			t.Errorf("socket %q has the state file %s, want %s", socket, got, want)
 		}
 	}

@@ -4,6 +4,7 @@
 //
 // All but the last file are pure, with the time as an argument.
 //
+//	config.go         the keys of [[interface]]
 //	packet.go         the Control packet (§4.1)
 //	session.go        one session's states and timers (§6.8)
 //	table.go          which sessions exist, and which one a packet is for

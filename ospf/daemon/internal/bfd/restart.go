@@ -20,7 +20,7 @@ const (
 func (t *table) leave(now, grace time.Duration, send func(Peer, packet)) {
 	for _, s := range t.byPath {
 		if grace > 0 && s.state == stateUp {
-			s.peer.Multiplier = int(min((grace+time.Second-1)/time.Second, MaxMultiplier))
+			s.peer.Multiplier = int(min((grace+time.Second-1)/time.Second, maxMultiplier))
 			s.advertised.tx = max(grace/time.Duration(s.peer.Multiplier), time.Second)
 			s.polling = true
 		} else if !s.retired() {

@@ -9,15 +9,6 @@ import (
 	"time"
 )
 
-// The defaults and limits of a session's settings.
-const (
-	DefaultInterval   = 300 * time.Millisecond
-	MinInterval       = 10 * time.Millisecond
-	MaxInterval       = time.Minute
-	DefaultMultiplier = 3
-	MaxMultiplier     = 255
-)
-
 // onlyTTL is the TTL of every packet: no other can have come from a neighbour (RFC 5881 §5).
 const onlyTTL = 255
 

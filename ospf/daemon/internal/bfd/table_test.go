@@ -223,7 +223,7 @@ func TestRandomSettingsNeverBreakASession(t *testing.T) {
 		p, random := newPair(seed), rand.New(rand.NewPCG(seed, 0))
 		for range 40 {
 			e := []*end{p.a, p.b}[random.IntN(2)]
-			e.peer.Interval, e.peer.Multiplier = MinInterval<<random.IntN(9), 1+random.IntN(4)
+			e.peer.Interval, e.peer.Multiplier = minInterval<<random.IntN(9), 1+random.IntN(4)
 			e.watch(p.now, []Peer{e.peer})
 			p.run(time.Duration(random.IntN(700)) * ms)
 		}

@@ -4,6 +4,7 @@
 // opens GoBGP's gRPC port. Section numbers are those of RFC 9552.
 //
 //	config.go, status.go  settings, and what is reported
+//	read.go               [bgp] in the config file
 //	topology.go           nodes, links and prefixes from a link state database
 //	linkstate.go          their encoding
 //	redistribute.go       which routes cross between the protocols

@@ -8,6 +8,7 @@
 //
 //	settings.go  files, tables and faults
 //	values.go    the types of value
+//	secret.go    secrets, and the files that hold them
 //	lines.go     the line of each key
 //	suggest.go   near misses
 package settings
@@ -44,7 +45,7 @@ type Table struct {
 
 var mentionsSecret = regexp.MustCompile(`(?i)secret|password`)
 
-// Parse reads a document. The name is for errors.
+// Parse reads a document. The name is its path, for errors and for finding secrets.
 func Parse(name string, data []byte) (*File, error) {
 	values := map[string]any{}
 	if err := toml.Unmarshal(data, &values); err != nil {

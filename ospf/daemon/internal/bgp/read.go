@@ -1,20 +1,21 @@
-package daemon
+package bgp
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"net/netip"
 	"slices"
 	"time"
 
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
 
 const (
-	bgpPort = 179
+	defaultPort = 179
 	// defaultCrossing caps the routes redistributed in each direction, and
 	// defaultReceived those that one neighbour may send.
 	defaultCrossing, defaultReceived = 1000, 100_000
@@ -23,16 +24,11 @@ const (
 	maxPasswordLen = 80
 )
 
-// BGPStatus describes BGP, with the fields that docs/bgp.md lists.
-type BGPStatus = bgp.Status
-
-// BGP describes the BGP sessions, and what is sent and taken. It fails if BGP is off.
-func (c Client) BGP(ctx context.Context) (BGPStatus, error) { return get[BGPStatus](ctx, c, "bgp") }
-
-// readBGP reads [bgp], after [[redistribute]] and [kernel].
-func (c *Config) readBGP(top *settings.Table) {
+// Read reads [bgp], and returns nil without it. It gives BGP's tag to the policy's
+// rules for BGP. ospfMetric is that of OSPF's routes in the kernel.
+func Read(top *settings.Table, routerID codec.ID, ospfMetric uint32, policy *redistribute.Policy) *Config {
 	t := top.Section("bgp")
-	b := &bgp.Config{RouterID: c.Router.RouterID, Listen: readListen(t)}
+	b := &Config{RouterID: routerID, Listen: readListen(t)}
 	settings.Range(t, "as", &b.AS, 1, math.MaxUint32)
 	b.Tag = b.AS
 	settings.Range(t, "tag", &b.Tag, 1, math.MaxUint32)
@@ -43,68 +39,69 @@ func (c *Config) readBGP(top *settings.Table) {
 	b.Import.MaxPrefixes, b.Export.MaxPrefixes = defaultCrossing, defaultCrossing
 	settings.Range(t, "import-limit", &b.Import.MaxPrefixes, 1, maxPrefixLimit)
 	settings.Range(t, "export-limit", &b.Export.MaxPrefixes, 1, maxPrefixLimit)
-	b.Import.Permit = c.imports.adoptBGP(b.Tag)
+	b.Import.Permit = adopt(policy.Rules, b.Tag)
 	export := t.Section("export")
 	export.Bool("external", &b.Export.External)
-	if filter := readFilter(export); len(filter) > 0 {
-		b.Export.Permit = filter.permits
+	if f := filter.Read(export); len(f) > 0 {
+		b.Export.Permit = f.Permits
 	} else if t.Has("export") {
 		export.Refuse("filter", filterRequired)
 	}
 
 	for _, t := range t.Sections("neighbor") {
-		b.Neighbors = append(b.Neighbors, c.readBGPNeighbor(t, b))
+		b.Neighbors = append(b.Neighbors, readNeighbor(t, b))
 	}
 	if !top.Has("bgp") {
-		return
+		return nil
 	}
 	t.Require("as")
-	unicast := slices.ContainsFunc(b.Neighbors, func(n bgp.Neighbor) bool { return n.Unicast })
+	unicast := slices.ContainsFunc(b.Neighbors, func(n Neighbor) bool { return n.Unicast })
 	switch {
 	case len(b.Neighbors) == 0:
 		t.Refuse("neighbor", "at least one [[bgp.neighbor]] is required")
 	case !unicast && (b.Import.Permit != nil || b.Export.Permit != nil):
 		t.Refuse("neighbor", `redistribution needs a neighbor with the family "ipv4-unicast"`)
-	case b.Import.Permit != nil && c.routeMetric <= kernel.BGPMetric:
+	case b.Import.Permit != nil && ospfMetric <= kernel.BGPMetric:
 		top.Refuse("kernel.metric", fmt.Sprintf("it must be above %d, the metric of routes from BGP, "+
 			"or two routers that take one prefix from BGP would send its packets to each other", kernel.BGPMetric))
 	}
-	c.bgp = b
+	return b
 }
 
 const filterRequired = "routes cross between BGP and OSPF only through a filter, " +
 	`such as filter = [{permit = "192.0.2.0/24", max-length = 28}]`
 
-// checkBGPRule checks a [[redistribute]] table whose source is BGP.
-func checkBGPRule(top, t *settings.Table, rule importRule) {
+// CheckRule checks a [[redistribute]] table, if its source is BGP.
+func CheckRule(top, t *settings.Table, rule redistribute.Rule) {
 	switch {
+	case rule.Source != redistribute.BGP:
 	case !top.Has("bgp"):
 		t.Refuse("source", "it needs a [bgp] section")
-	case len(rule.filter) == 0:
+	case len(rule.Filter) == 0:
 		t.Refuse("filter", filterRequired)
 	case t.Has("tag"):
 		t.Refuse("tag", "routes from BGP all carry the tag that is set under [bgp], which prevents loops")
 	}
 }
 
-// adoptBGP gives the rules for BGP their tag, and returns what they permit, or nil if there are none.
-func (p *importPolicy) adoptBGP(tag uint32) func(netip.Prefix) bool {
-	var filters []prefixFilter
-	for k, rule := range p.rules {
-		if rule.source == sourceBGP {
-			p.rules[k].as.Tag, filters = tag, append(filters, rule.filter)
+// adopt gives the rules for BGP their tag, and returns what they permit, or nil if there are none.
+func adopt(rules []redistribute.Rule, tag uint32) func(netip.Prefix) bool {
+	var filters []filter.Filter
+	for k, rule := range rules {
+		if rule.Source == redistribute.BGP {
+			rules[k].As.Tag, filters = tag, append(filters, rule.Filter)
 		}
 	}
 	if len(filters) == 0 {
 		return nil
 	}
 	return func(prefix netip.Prefix) bool {
-		return !neverRouted(prefix) && slices.ContainsFunc(filters, func(f prefixFilter) bool { return f.permits(prefix) })
+		return !filter.NeverRouted(prefix) && slices.ContainsFunc(filters, func(f filter.Filter) bool { return f.Permits(prefix) })
 	}
 }
 
 func readListen(t *settings.Table) netip.AddrPort {
-	text := netip.AddrPortFrom(netip.IPv4Unspecified(), bgpPort).String()
+	text := netip.AddrPortFrom(netip.IPv4Unspecified(), defaultPort).String()
 	if t.String("listen", &text); text == "off" {
 		return netip.AddrPort{}
 	}
@@ -115,17 +112,17 @@ func readListen(t *settings.Table) netip.AddrPort {
 	return listen
 }
 
-func (c *Config) readBGPNeighbor(t *settings.Table, b *bgp.Config) bgp.Neighbor {
-	n := bgp.Neighbor{HoldTime: 90 * time.Second, MaxPrefixes: defaultReceived}
+func readNeighbor(t *settings.Table, b *Config) Neighbor {
+	n := Neighbor{HoldTime: 90 * time.Second, MaxPrefixes: defaultReceived}
 	var address netip.Addr
-	var port uint16 = bgpPort
+	var port uint16 = defaultPort
 	t.Require("address", "as", "families")
 	t.Addr("address", &address)
 	settings.Range(t, "port", &port, 1, math.MaxUint16)
 	n.Address = netip.AddrPortFrom(address, port)
 	settings.Range(t, "as", &n.AS, 1, math.MaxUint32)
 	t.Addr("source", &n.Source)
-	n.Password = c.readSecret(t, "password")
+	n.Password = t.Secret("password")
 	t.Bool("passive", &n.Passive)
 	settings.Range(t, "multihop", &n.Multihop, 1, math.MaxUint8)
 	t.Duration("hold-time", &n.HoldTime)
@@ -137,7 +134,7 @@ func (c *Config) readBGPNeighbor(t *settings.Table, b *bgp.Config) bgp.Neighbor 
 		t.Refuse("families", fmt.Sprintf(`%q is not a list of "link-state", "ipv4-unicast" or both`, families))
 	case !address.Is4() || address.IsUnspecified() || address.IsMulticast():
 		t.Refuse("address", fmt.Sprintf("%v is not an IPv4 unicast address", address))
-	case slices.ContainsFunc(b.Neighbors, func(other bgp.Neighbor) bool { return other.Address.Addr() == address }):
+	case slices.ContainsFunc(b.Neighbors, func(other Neighbor) bool { return other.Address.Addr() == address }):
 		t.Refuse("address", fmt.Sprintf("%v is listed twice", address))
 	case n.Source.IsValid() && !n.Source.Is4():
 		t.Refuse("source", fmt.Sprintf("%v is not an IPv4 address", n.Source))

@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
 )
 
 // A table is TOML keys with their encoded values, in order.
@@ -67,7 +68,7 @@ func (w *writer) table(header string, parts ...table) {
 	}
 }
 
-func (c *config) note(reason string) { c.notes = append(c.notes, Note{Reason: reason}) }
+func (c *config) note(reason string) { c.notes = append(c.notes, importer.Note{Reason: reason}) }
 
 func carried(lines []*line) {
 	for _, l := range lines {

@@ -1,4 +1,4 @@
-package daemon
+package frr_test
 
 import (
 	"fmt"
@@ -6,6 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer/frr"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
 
@@ -17,18 +21,18 @@ var machineAddresses = map[string][]netip.Prefix{
 }
 
 func TestImport(t *testing.T) {
-	config, notes, err := ImportFRR(strings.NewReader(readTestFile(t, "testdata/frr.conf")), machineAddresses)
+	converted, notes, err := importer.Import(frr.Convert, strings.NewReader(expect.File(t, "testdata/frr.conf")), machineAddresses)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := string(config) + "\n"
+	got := string(converted) + "\n"
 	for _, n := range notes {
 		got += fmt.Sprintf("# %d: %s (%s)\n", n.Line, n.Text, n.Reason)
 		if strings.Contains(n.Text+n.Reason, "hunter2") {
 			t.Errorf("a note has a secret: %v", n)
 		}
 	}
-	if want := readTestFile(t, "testdata/frr.toml"); got != want {
+	if want := expect.File(t, "testdata/frr.toml"); got != want {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)
 	}
 }
@@ -48,8 +52,8 @@ func TestImportCases(t *testing.T) {
 		router + " redistribute static\n distribute-list A out static\naccess-list A permit ip any any":             "helper = false\n <nil>",
 		"router ospf\nrouter-id 1.1.1.1\ninterface a\"b\nip ospf area 7\nip ospf prefix-suppression":                "name = \"a\\\"b\"\narea = \"0.0.0.7\"\ntransit-prefix = \"hide\"",
 	} {
-		config, _, err := ImportFRR(strings.NewReader(text), machineAddresses)
-		if got := fmt.Sprint(string(config), " ", err); !strings.Contains(got, want) {
+		converted, _, err := importer.Import(frr.Convert, strings.NewReader(text), machineAddresses)
+		if got := fmt.Sprint(string(converted), " ", err); !strings.Contains(got, want) {
 			t.Errorf("%q gave\n%s\nwithout\n%s", text, got, want)
 		}
 	}
@@ -57,14 +61,14 @@ func TestImportCases(t *testing.T) {
 
 // Whatever the input, the result is TOML with known keys, though a value may be out of range.
 func FuzzImport(f *testing.F) {
-	f.Add(readTestFile(f, "testdata/frr.conf"))
+	f.Add(expect.File(f, "testdata/frr.conf"))
 	f.Fuzz(func(t *testing.T, text string) {
-		config, _, _ := ImportFRR(strings.NewReader(text), machineAddresses)
-		if _, err := settings.Parse("c", config); err != nil {
-			t.Fatalf("%v in\n%s", err, config)
+		converted, _, _ := importer.Import(frr.Convert, strings.NewReader(text), machineAddresses)
+		if _, err := settings.Parse("c", converted); err != nil {
+			t.Fatalf("%v in\n%s", err, converted)
 		}
-		if _, err := parseConfig("c", config); strings.Contains(fmt.Sprint(err), ": unknown key;") {
-			t.Errorf("%v in\n%s", err, config)
+		if _, err := config.Parse("c", converted); strings.Contains(fmt.Sprint(err), ": unknown key;") {
+			t.Errorf("%v in\n%s", err, converted)
 		}
 	})
 }

@@ -1,10 +1,12 @@
-package daemon
+package config
 
 import (
 	"net/netip"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
 )
 
 const (
@@ -16,26 +18,26 @@ const (
 )
 
 func TestBFDAndBGPAreOffByDefault(t *testing.T) {
-	c, err := parseConfig("a.toml", []byte(bgpBase))
-	if err != nil || c.bgp != nil || len(c.bfd) > 0 {
+	c, err := Parse("a.toml", []byte(bgpBase))
+	if err != nil || c.BGP != nil || len(c.BFD) > 0 {
 		t.Fatalf("%+v, %v", c, err)
 	}
-	c, err = parseConfig("a.toml", []byte(bgpBase+"bfd = true\n"+bgpSection+bgpNeighbor))
-	if err != nil || c.bgp.Import.Permit != nil || c.bgp.Export.Permit != nil || c.bfd["eth0"] != (bfdTimers{300 * time.Millisecond, 3}) {
+	c, err = Parse("a.toml", []byte(bgpBase+"bfd = true\n"+bgpSection+bgpNeighbor))
+	if err != nil || c.BGP.Import.Permit != nil || c.BGP.Export.Permit != nil || c.BFD["eth0"] != (bfd.Timers{Interval: 300 * time.Millisecond, Multiplier: 3}) {
 		t.Fatalf("%+v, %v", c, err)
 	}
 }
 
 func TestRoutesFromBGPCarryItsTag(t *testing.T) {
-	c, err := parseConfig("a.toml", []byte(bgpBase+bgpSection+bgpNeighbor+bgpRule+bgpFilter))
+	c, err := Parse("a.toml", []byte(bgpBase+bgpSection+bgpNeighbor+bgpRule+bgpFilter))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if tag := c.imports.rules[0].as.Tag; tag != 65001 {
+	if tag := c.Redistribute.Rules[0].As.Tag; tag != 65001 {
 		t.Errorf("tag %d", tag)
 	}
 	for prefix, want := range map[string]bool{"192.0.2.0/24": true, "192.0.2.0/25": false, "127.0.0.0/8": false} {
-		if got := c.bgp.Import.Permit(netip.MustParsePrefix(prefix)); got != want {
+		if got := c.BGP.Import.Permit(netip.MustParsePrefix(prefix)); got != want {
 			t.Errorf("%s permitted: %v", prefix, got)
 		}
 	}
@@ -64,7 +66,7 @@ func TestBFDAndBGPFaults(t *testing.T) {
 		strings.Replace(speaker, "192.0.2.2", "2001:db8::1", 1):                         "a.toml:7: bgp.neighbor[0].address:",
 		strings.Replace(speaker, "ipv4-unicast", "link-state", 1) + bgpRule + bgpFilter: "bgp.neighbor: redistribution needs",
 	} {
-		if _, err := parseConfig("a.toml", []byte(bgpBase+text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse("a.toml", []byte(bgpBase+text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngot %v, want %s", text, err, want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
 )
 
 // Reasons for leaving a line out.
@@ -19,7 +20,7 @@ const (
 // config is what has been read.
 type config struct {
 	lines []*line
-	notes []Note
+	notes []importer.Note
 	// block reads the lines of the current block, and is nil at the top level.
 	block   func(*line)
 	foreign bool // the block is another daemon's

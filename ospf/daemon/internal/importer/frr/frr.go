@@ -13,25 +13,18 @@ package frr
 
 import (
 	"cmp"
+	"errors"
 	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
 )
 
-// A Note tells of a line that was not carried over, or of something to check.
-type Note struct {
-	// Line is zero for a note about the whole file.
-	Line int
-	// Text is the line, without any secret.
-	Text   string
-	Reason string
-}
-
-// Convert returns the new config. The addresses, by interface name, stand in for those that the text lacks.
-func Convert(text string, addresses map[string][]netip.Prefix) ([]byte, []Note) {
+// Convert is the [importer.Dialect] of FRR.
+func Convert(text string, addresses map[string][]netip.Prefix) ([]byte, []importer.Note, error) {
 	c := newConfig()
 	for i, raw := range strings.Split(text, "\n") {
 		if words := strings.Fields(raw); len(words) > 0 && !strings.ContainsAny(words[0][:1], "!#") {
@@ -41,13 +34,16 @@ func Convert(text string, addresses map[string][]netip.Prefix) ([]byte, []Note) 
 		}
 	}
 	out := c.write(addresses)
+	if out == nil {
+		return nil, nil, errors.New(`there is no "router ospf" for the default VRF`)
+	}
 	for _, l := range c.lines {
 		if l.skipped != "" {
-			c.notes = append(c.notes, Note{l.number, l.redacted(), l.skipped})
+			c.notes = append(c.notes, importer.Note{Line: l.number, Text: l.redacted(), Reason: l.skipped})
 		}
 	}
-	slices.SortStableFunc(c.notes, func(a, b Note) int { return cmp.Compare(a.Line, b.Line) })
-	return out, c.notes
+	slices.SortStableFunc(c.notes, func(a, b importer.Note) int { return cmp.Compare(a.Line, b.Line) })
+	return out, c.notes, nil
 }
 
 type line struct {

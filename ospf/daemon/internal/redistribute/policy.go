@@ -1,0 +1,82 @@
+// Package redistribute decides which routes from outside OSPF are announced in
+// it, and how. It is pure: its caller brings the routes and tells the router.
+//
+//	policy.go  [[redistribute]] and [default-route]
+//	offers.go  the routes that each source has, and what a policy makes of them
+package redistribute
+
+import (
+	"slices"
+
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
+)
+
+// A Source is where routes from outside OSPF come from.
+type Source string
+
+// The sources that a rule can name.
+const (
+	Connected Source = "connected"
+	Static    Source = "static"
+	Kernel    Source = "kernel"
+	BGP       Source = "bgp"
+)
+
+var sources = []Source{Connected, Static, Kernel, BGP}
+
+// A Policy says which routes from outside OSPF we announce, and how.
+type Policy struct {
+	Rules []Rule
+	// defaultRoute is nil unless we originate one.
+	defaultRoute  *ospf.External
+	defaultAlways bool
+}
+
+// A Rule is one [[redistribute]] table.
+type Rule struct {
+	Source Source
+	Filter filter.Filter
+	// As has no prefix and no gateway.
+	As ospf.External
+}
+
+// Read reads [[redistribute]] and [default-route]. Each rule is shown to check
+// with its table, for what only its source can judge.
+func Read(top *settings.Table, check func(top, t *settings.Table, rule Rule)) (p Policy) {
+	for _, t := range top.Sections("redistribute") {
+		rule := Rule{As: readExternal(t, 20), Filter: filter.Read(t)}
+		t.Require("source")
+		settings.Choice(t, "source", &rule.Source, sources...)
+		check(top, t, rule)
+		p.Rules = append(p.Rules, rule)
+	}
+	t := top.Section("default-route")
+	e, when := readExternal(t, 10), "never"
+	if top.Has("default-route") {
+		t.Require("originate")
+	}
+	if settings.Choice(t, "originate", &when, "always", "if-present", "never"); when != "never" {
+		p.defaultRoute, p.defaultAlways = &e, when == "always"
+	}
+	return p
+}
+
+func readExternal(t *settings.Table, metric uint32) ospf.External {
+	e, metricType := ospf.External{Metric: metric}, 2
+	settings.Range(t, "metric", &e.Metric, 0, codec.LSInfinity-1)
+	settings.Range(t, "metric-type", &metricType, 1, 2)
+	t.Uint32("tag", &e.Tag)
+	e.Type2 = metricType == 2
+	return e
+}
+
+// Uses reports whether some rule takes routes from a source.
+func (p *Policy) Uses(s Source) bool {
+	return slices.ContainsFunc(p.Rules, func(r Rule) bool { return r.Source == s })
+}
+
+// FollowsDefault reports whether we announce a default route only while some source has one.
+func (p *Policy) FollowsDefault() bool { return p.defaultRoute != nil && !p.defaultAlways }
