@@ -88,9 +88,6 @@ func describeLSA(e ospf.DatabaseEntry) LSA {
 
 // The bodies of requests and answers that need no name outside.
 type (
-	apiError struct {
-		Error string `json:"error"`
-	}
 	flushAnswer struct {
 		Released int `json:"released"`
 	}

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -9,6 +8,7 @@ import (
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 )
 
 func init() { services = append(services, func(d *daemon) service { return &bfdService{d: d} }) }
@@ -106,7 +106,7 @@ func (b *bfdService) act() {
 		default:
 			b.d.router.NeighborLost(b.d.now, c.Peer.Index, c.Peer.Address)
 		}
-		b.d.announce(e)
+		b.d.journal.Announce(e)
 	}
 }
 
@@ -116,13 +116,13 @@ func (b *bfdService) restarting(peer bfd.Peer) bool {
 	})
 }
 
-func (b *bfdService) addEndpoints(mux *http.ServeMux) {
-	mux.Handle("GET /v1/bfd", report(b.d, func() BFDStatus {
+func (b *bfdService) addEndpoints(routes control.Routes) {
+	routes["GET /v1/bfd"] = report(b.d, func() BFDStatus {
 		b.mu.Lock()
 		defer b.mu.Unlock()
 		if b.sessions == nil {
 			return BFDStatus{Sessions: []bfd.SessionStatus{}, Drops: map[string]uint64{}}
 		}
 		return b.sessions.Status()
-	}))
+	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 )
@@ -51,12 +52,14 @@ func (b *bgpService) configure(cfg *config.Config) (err error) {
 	case speaker != nil && (want.AS != b.cfg.AS || want.Listen != b.cfg.Listen):
 		return fmt.Errorf("%s: bgp.as and bgp.listen: to change either, reload once without [bgp], or stop the router and start it again", cfg.Path)
 	case speaker == nil:
-		if speaker, err = bgp.Start(want, b.d.log.Named("bgp"), func() { b.d.post(b.takeImports) }); err != nil {
+		if speaker, err = bgp.Start(want, b.d.journal.Log.Named("bgp"), func() { b.d.post(b.takeImports) }); err != nil {
 			return err
 		}
 	}
 	if fib == nil && want.Import.Permit != nil {
-		fib, err = kernel.OpenBGPFIB(func(err error) { b.d.warn("kernel routes from BGP are not as they should be; trying again", err) })
+		fib, err = kernel.OpenBGPFIB(func(err error) {
+			b.d.journal.Warn("kernel routes from BGP are not as they should be; trying again", err)
+		})
 		if err != nil {
 			if b.speaker == nil {
 				speaker.Close()
@@ -161,14 +164,14 @@ func (b *bgpService) takeImports() {
 	}
 }
 
-func (b *bgpService) addEndpoints(mux *http.ServeMux) {
-	mux.Handle("GET /v1/bgp", endpoint(func(w http.ResponseWriter, _ *http.Request) error {
+func (b *bgpService) addEndpoints(routes control.Routes) {
+	routes["GET /v1/bgp"] = control.Endpoint(func(w http.ResponseWriter, _ *http.Request) error {
 		b.mu.Lock()
 		speaker := b.speaker
 		b.mu.Unlock()
 		if speaker == nil {
 			return errors.New("BGP is off: the config has no [bgp] section")
 		}
-		return reply(w, speaker.Status(), nil)
-	}))
+		return control.Reply(w, speaker.Status(), nil)
+	})
 }

@@ -1,15 +1,12 @@
 package daemon
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -17,6 +14,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 )
 
 // A Client uses a daemon's control API, which docs/api.md describes.
@@ -25,62 +23,21 @@ type Client struct {
 	Socket string
 }
 
-func (c Client) dial(ctx context.Context, _, _ string) (net.Conn, error) {
-	socket := cmp.Or(c.Socket, DefaultSocket)
-	conn, err := new(net.Dialer).DialContext(ctx, "unix", socket)
-	switch {
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("%w; only the socket's owner and group may use it", err)
-	case err != nil:
-		return nil, fmt.Errorf("no router answers at %s (%w); is it running, and is --socket right?", socket, errors.Unwrap(err))
-	}
-	return conn, nil
-}
-
-// exchange makes a request, and hands the body of a good answer to read.
-func (c Client) exchange(ctx context.Context, method, path string, body []byte, read func(*json.Decoder) error) error {
-	request, err := http.NewRequestWithContext(ctx, method, "http://ospfxl/v1/"+path, bytes.NewReader(body))
-	if err != nil {
-		return err
-	}
-	response, err := (&http.Transport{DialContext: c.dial, DisableKeepAlives: true}).RoundTrip(request)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	answer := json.NewDecoder(response.Body)
-	if response.StatusCode == http.StatusOK {
-		return read(answer)
-	}
-	var fault apiError
-	_ = answer.Decode(&fault) // the status will do
-	return errors.New(cmp.Or(fault.Error, response.Status))
-}
-
-func get[T any](ctx context.Context, c Client, path string) (answer T, err error) {
-	err = c.exchange(ctx, http.MethodGet, path, nil, func(d *json.Decoder) error { return d.Decode(&answer) })
-	return answer, err
-}
-
-func post[Answer, Request any](ctx context.Context, c Client, path string, request Request) (answer Answer, err error) {
-	body, err := json.Marshal(request)
-	if err == nil {
-		err = c.exchange(ctx, http.MethodPost, path, body, func(d *json.Decoder) error { return d.Decode(&answer) })
-	}
-	return answer, err
-}
+func (c Client) socket() string { return cmp.Or(c.Socket, DefaultSocket) }
 
 // Status sums up the daemon.
-func (c Client) Status(ctx context.Context) (Status, error) { return get[Status](ctx, c, "status") }
+func (c Client) Status(ctx context.Context) (Status, error) {
+	return control.Get[Status](ctx, c.socket(), "status")
+}
 
 // Neighbors describes the neighbours.
 func (c Client) Neighbors(ctx context.Context) ([]ospf.NeighborStatus, error) {
-	return get[[]ospf.NeighborStatus](ctx, c, "neighbors")
+	return control.Get[[]ospf.NeighborStatus](ctx, c.socket(), "neighbors")
 }
 
 // Interfaces describes the interfaces.
 func (c Client) Interfaces(ctx context.Context) ([]ospf.InterfaceStatus, error) {
-	return get[[]ospf.InterfaceStatus](ctx, c, "interfaces")
+	return control.Get[[]ospf.InterfaceStatus](ctx, c.socket(), "interfaces")
 }
 
 // Database returns the LSAs of the given types, or of all if none is given.
@@ -89,29 +46,33 @@ func (c Client) Database(ctx context.Context, types ...codec.LSType) ([]LSA, err
 	for _, t := range types {
 		query.Add("type", strconv.Itoa(int(t)))
 	}
-	return get[[]LSA](ctx, c, "database?"+query.Encode())
+	return control.Get[[]LSA](ctx, c.socket(), "database?"+query.Encode())
 }
 
 // Routes returns the routing table.
 func (c Client) Routes(ctx context.Context) ([]ospf.Route, error) {
-	return get[[]ospf.Route](ctx, c, "routes")
+	return control.Get[[]ospf.Route](ctx, c.socket(), "routes")
 }
 
 // XL describes what XL has sent and held.
 func (c Client) XL(ctx context.Context) (ospf.XLStatus, error) {
-	return get[ospf.XLStatus](ctx, c, "xl")
+	return control.Get[ospf.XLStatus](ctx, c.socket(), "xl")
 }
 
 // Topology returns the graph in the database.
 func (c Client) Topology(ctx context.Context) (Topology, error) {
-	return get[Topology](ctx, c, "topology")
+	return control.Get[Topology](ctx, c.socket(), "topology")
 }
 
 // BFD describes the BFD sessions.
-func (c Client) BFD(ctx context.Context) (BFDStatus, error) { return get[BFDStatus](ctx, c, "bfd") }
+func (c Client) BFD(ctx context.Context) (BFDStatus, error) {
+	return control.Get[BFDStatus](ctx, c.socket(), "bfd")
+}
 
 // BGP describes the BGP sessions, and what is sent and taken. It fails if BGP is off.
-func (c Client) BGP(ctx context.Context) (BGPStatus, error) { return get[BGPStatus](ctx, c, "bgp") }
+func (c Client) BGP(ctx context.Context) (BGPStatus, error) {
+	return control.Get[BGPStatus](ctx, c.socket(), "bgp")
+}
 
 // Explain is [ospf.Router.Explain].
 func (c Client) Explain(ctx context.Context, target netip.Prefix) ([]ospf.Explanation, error) {
@@ -119,38 +80,38 @@ func (c Client) Explain(ctx context.Context, target netip.Prefix) ([]ospf.Explan
 	if target.IsValid() {
 		path += "?target=" + url.QueryEscape(target.String())
 	}
-	return get[[]ospf.Explanation](ctx, c, path)
+	return control.Get[[]ospf.Explanation](ctx, c.socket(), path)
 }
 
 // Flush releases every LSA that XL holds, and returns how many copies that is.
 func (c Client) Flush(ctx context.Context) (int, error) {
-	answer, err := post[flushAnswer](ctx, c, "flush", struct{}{})
+	answer, err := control.Post[flushAnswer](ctx, c.socket(), "flush", struct{}{})
 	return answer.Released, err
 }
 
 // SetEpsilon changes ε until the next reload or restart.
 func (c Client) SetEpsilon(ctx context.Context, epsilon float64) error {
-	_, err := post[struct{}](ctx, c, "epsilon", epsilonRequest{&epsilon})
+	_, err := control.Post[struct{}](ctx, c.socket(), "epsilon", epsilonRequest{&epsilon})
 	return err
 }
 
 // Reload applies the daemon's config file, or none of it.
 func (c Client) Reload(ctx context.Context) error {
-	_, err := post[struct{}](ctx, c, "reload", struct{}{})
+	_, err := control.Post[struct{}](ctx, c.socket(), "reload", struct{}{})
 	return err
 }
 
 // Restart begins a graceful restart. With exit, the daemon leaves it to someone
 // else to start the next run.
 func (c Client) Restart(ctx context.Context, exit bool) error {
-	_, err := post[struct{}](ctx, c, "restart", restartRequest{exit})
+	_, err := control.Post[struct{}](ctx, c.socket(), "restart", restartRequest{exit})
 	return err
 }
 
 // Watch hands over events as they happen, until the context ends, the daemon
 // stops, or take returns an error.
 func (c Client) Watch(ctx context.Context, take func(Event) error) error {
-	return c.exchange(ctx, http.MethodGet, "events", nil, func(stream *json.Decoder) error {
+	return control.Exchange(ctx, c.socket(), http.MethodGet, "events", nil, func(stream *json.Decoder) error {
 		for {
 			var e Event
 			if err := stream.Decode(&e); ctx.Err() != nil || errors.Is(err, io.EOF) {

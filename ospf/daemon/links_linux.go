@@ -59,7 +59,7 @@ func (d *daemon) retryNetwork() {
 }
 
 func (d *daemon) networkFailed(message string, err error) {
-	d.warn(message, err)
+	d.journal.Warn(message, err)
 	d.retryAt = min(d.retryAt, d.now+time.Second)
 }
 
@@ -114,7 +114,7 @@ func (d *daemon) readLinks() {
 }
 
 func (d *daemon) retypeTunnels() {
-	d.warn("cannot set the type of a tunnel", d.router.Reconfigure(d.now, d.withTunnels(d.config.Load())))
+	d.journal.Warn("cannot set the type of a tunnel", d.router.Reconfigure(d.now, d.withTunnels(d.config.Load())))
 }
 
 // withTunnels returns the router's settings with a point-to-point entry for each tunnel.
@@ -207,7 +207,7 @@ func (d *daemon) send(packets []ospf.Packet) {
 			var err error
 			if sent, err = d.batch.Send(s, packets); err != nil {
 				d.stats.sendErrors++
-				d.warn("cannot send a packet", fmt.Errorf("to %v on %s: %w", first.Destination, d.links[first.Index].Name, err))
+				d.journal.Warn("cannot send a packet", fmt.Errorf("to %v on %s: %w", first.Destination, d.links[first.Index].Name, err))
 			}
 		}
 		packets = packets[sent:]

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 )
 
 const (
@@ -16,8 +17,6 @@ const (
 	// turnLength bounds the time spent on a backlog before timers get a turn.
 	turnLength = 100 * time.Millisecond
 )
-
-var errStopping = errors.New("the router is stopping")
 
 // loopStats is what the loop measures.
 type loopStats struct {
@@ -80,7 +79,7 @@ func ask[T any](ctx context.Context, d *daemon, f func() T) (answer T, err error
 		err = ctx.Err()
 	case <-d.inbox.closed:
 		if len(answers) == 0 {
-			return answer, errStopping
+			return answer, control.ErrStopping
 		}
 		answer = <-answers
 	}
@@ -158,13 +157,13 @@ func (d *daemon) step() *ospf.Output {
 	if d.socketsStale {
 		d.syncSockets()
 	}
-	d.state.reserve(d.router.AuthSequence())
+	d.state.Reserve(d.router.AuthSequence())
 	for _, e := range out.Events {
 		if e.Kind == ospf.EventRestarted {
 			d.restarting = false
 			d.fib.Sweep()
 		}
-		d.announce(e)
+		d.journal.Announce(e)
 	}
 	if changed || len(out.Events) > 0 {
 		for _, s := range d.services {

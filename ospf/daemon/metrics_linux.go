@@ -17,6 +17,7 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 )
 
@@ -41,7 +42,7 @@ func (m *metrics) configure(cfg *config.Config) error {
 	m.stop() // first, since the two addresses may overlap
 	err := m.start(cfg.MetricsAddress)
 	if err != nil {
-		m.d.warn("cannot serve metrics", m.start(old))
+		m.d.journal.Warn("cannot serve metrics", m.start(old))
 	}
 	return err
 }
@@ -56,12 +57,12 @@ func (m *metrics) start(address string) error {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(m, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
-	mux.Handle("GET /health", endpoint(m.health))
+	routes := control.Routes{}
+	routes["GET /metrics"] = promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4})
+	routes["GET /health"] = control.Endpoint(m.health)
 	quit := make(chan struct{})
 	m.address, m.quit = address, quit
-	m.server.Go(func() { m.d.serveHTTP(listener, mux, quit) })
+	m.server.Go(func() { control.Serve(listener, routes, m.d.journal, quit) })
 	return nil
 }
 
@@ -80,9 +81,9 @@ func (m *metrics) health(w http.ResponseWriter, r *http.Request) error {
 	defer cancel()
 	state, err := ask(ctx, m.d, m.d.phase)
 	if state == "stopping" {
-		err = errStopping
+		err = control.ErrStopping
 	}
-	return reply(w, struct {
+	return control.Reply(w, struct {
 		State string `json:"state"`
 	}{state}, err)
 }

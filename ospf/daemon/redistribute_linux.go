@@ -54,7 +54,7 @@ func (d *daemon) decide(p lsdb.Prefix) {
 		return
 	}
 	if err := d.router.Redistribute(d.now, e); err != nil {
-		d.warn("cannot redistribute a route", err)
+		d.journal.Warn("cannot redistribute a route", err)
 		return
 	}
 	if d.announced == nil {

@@ -16,8 +16,12 @@ import (
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/state"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/systemd"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
 
@@ -52,19 +56,16 @@ const (
 
 type daemon struct {
 	options Options
-	log     *zap.Logger
-	// warnings lets each message through once a minute.
-	warnings *zap.Logger
-	started  time.Time
+	journal *journal.Journal
+	started time.Time
 	// config is replaced only by the loop, and never changed.
 	config atomic.Pointer[config.Config]
 	// managing is held during a reload, and while an ending is arranged.
 	managing sync.Mutex
-	state    *stateFile
+	state    *state.File
 	fib      *kernel.FIB
 	poller   *wire.Poller
 	inbox    inbox
-	watchers watchers
 	services []service
 
 	// The rest belongs to the loop.
@@ -107,11 +108,10 @@ func newDaemon(cfg *config.Config, options Options) *daemon {
 	if options.wallClock == nil {
 		options.wallClock = time.Now
 	}
-	log := cmp.Or(options.Log, zap.NewNop())
 	d := &daemon{
 		options: options, started: time.Now(),
-		log: limited(log, 10*time.Second, 500), warnings: limited(log, time.Minute, 1),
-		inbox: inbox{closed: make(chan struct{})},
+		journal: journal.New(cmp.Or(options.Log, zap.NewNop()), options.wallClock),
+		inbox:   inbox{closed: make(chan struct{})},
 	}
 	d.config.Store(cfg)
 	return d
@@ -123,11 +123,11 @@ func (d *daemon) run(ctx context.Context) (err error) {
 		return err
 	}
 	// The socket comes first: if another daemon has it, that one's routes and state must stay.
-	listener, err := listenControl(d.options.Socket)
+	listener, err := control.Listen(d.options.Socket)
 	if err != nil {
 		return err
 	}
-	release, err := occupy(listener)
+	release, err := control.Occupy(listener)
 	if err != nil {
 		return err
 	}
@@ -143,12 +143,12 @@ func (d *daemon) run(ctx context.Context) (err error) {
 	defer d.closeNetwork()
 
 	var boot ospf.Boot
-	d.state, boot = openState(d.options.StateFile, cfg, d.options.wallClock(), d.warn)
+	d.state, boot = state.Open(d.options.StateFile, &cfg.Router, d.options.wallClock(), d.journal.Warn)
 	boot.Seed, d.restarting = rand.Uint64(), boot.Grace > 0
 	if d.router, err = ospf.New(0, cfg.Router, boot); err != nil {
 		return err
 	}
-	warnKernel := func(err error) { d.warn("kernel routes are not as they should be; trying again", err) }
+	warnKernel := func(err error) { d.journal.Warn("kernel routes are not as they should be; trying again", err) }
 	if d.fib, err = kernel.OpenFIB(cfg.RouteMetric, scope(cfg), d.foreignChanged, warnKernel); err != nil {
 		return err
 	}
@@ -170,17 +170,17 @@ func (d *daemon) run(ctx context.Context) (err error) {
 	defer helpers.Wait()
 	helpers.Go(func() { d.serve(listener) })
 	helpers.Go(func() { d.obey(ctx) })
-	d.log.Info("started", zap.Stringer("router-id", cfg.Router.RouterID), zap.String("xl", string(cfg.Router.XL.Mode)),
+	d.journal.Log.Info("started", zap.Stringer("router-id", cfg.Router.RouterID), zap.String("xl", string(cfg.Router.XL.Mode)),
 		zap.String("socket", d.options.Socket), zap.Bool("graceful-restart", d.restarting))
 	d.post(func() {
 		d.decide(redistribute.Default)
-		notify("READY=1")
+		systemd.Ready()
 	})
 	err = d.loop()
 	d.inbox.close()
 	_ = d.manage("", nil) // only waits for a reload or a restart to give up
-	d.state.finish(d.router.AuthSequence(), d.ending != endStop)
-	d.log.Info("stopped", zap.Bool("routes-kept", d.ending != endStop))
+	d.state.Finish(d.router.AuthSequence(), d.ending != endStop)
+	d.journal.Log.Info("stopped", zap.Bool("routes-kept", d.ending != endStop))
 	if err == nil && d.ending == endRestart {
 		return ErrRestart
 	}
@@ -218,7 +218,7 @@ func (d *daemon) stop() {
 	case endRestart: // the neighbours have been told of a restart, so the routes stay
 		d.ending = endLeave
 	}
-	notify("STOPPING=1")
+	systemd.Stopping()
 }
 
 // manage runs a reload or a restart, one at a time and never after the loop, and logs its error.
@@ -226,11 +226,11 @@ func (d *daemon) manage(refused string, f func() error) error {
 	d.managing.Lock()
 	defer d.managing.Unlock()
 	if d.inbox.isClosed() {
-		return errStopping
+		return control.ErrStopping
 	}
 	err := f()
 	if err != nil {
-		d.log.Error(refused, zap.Error(err))
+		d.journal.Log.Error(refused, zap.Error(err))
 	}
 	return err
 }
@@ -241,8 +241,8 @@ func (d *daemon) reload() error {
 }
 
 func (d *daemon) loadConfig() error {
-	notifyReloading()
-	defer notify("READY=1")
+	systemd.Reloading()
+	defer systemd.Ready()
 	old := d.config.Load()
 	cfg, err := old.Successor()
 	if err != nil {
@@ -269,7 +269,7 @@ func (d *daemon) apply(cfg *config.Config) error {
 	for _, p := range d.offers.Candidates() {
 		d.decide(p)
 	}
-	d.announce(ospf.Event{Kind: ospf.EventNotice, Detail: "the config was reloaded"})
+	d.journal.Announce(ospf.Event{Kind: ospf.EventNotice, Detail: "the config was reloaded"})
 	return nil
 }
 
@@ -285,17 +285,17 @@ func (d *daemon) prepareRestart(how ending) error {
 			return err
 		}
 	}
-	if err := d.state.setGrace(cfg.Grace); err != nil {
+	if err := d.state.SetGrace(cfg.Grace); err != nil {
 		return fmt.Errorf("the next run would not know of the restart: %w", err)
 	}
 	return d.tryOnLoop(context.Background(), func() error {
 		if d.ending != notEnding {
-			return errStopping
+			return control.ErrStopping
 		}
 		if d.ending = how; how == endRestart {
-			notifyReloading()
+			systemd.Reloading()
 		} else {
-			notify("STOPPING=1")
+			systemd.Stopping()
 		}
 		d.router.PrepareRestart(d.now, cfg.Grace)
 		return nil

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
@@ -14,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
@@ -134,7 +136,11 @@ func TestFullDisk(t *testing.T) {
 
 	disk = fmt.Sprintf("/proc/%d/root%s", a.process.Process.Pid, disk)
 	expect.NoError(t, os.Remove(disk+"/filler"))
-	eventually(t, "the state file", func() bool { _, err := readState(disk + "/state"); return err == nil })
+	eventually(t, "the state file", func() bool {
+		data, err := os.ReadFile(disk + "/state")
+		var saved struct{ Version int }
+		return err == nil && json.Unmarshal(data, &saved) == nil && saved.Version == 1
+	})
 	a.wantSteady()
 }
 
@@ -216,4 +222,12 @@ func TestSystemdIsNotified(t *testing.T) {
 	}
 	h.signal(syscall.SIGTERM)
 	want("STOPPING=1")
+}
+
+func TestStateFollowsTheSocket(t *testing.T) {
+	for socket, want := range map[string]string{"": DefaultStateFile, DefaultSocket: DefaultStateFile, "/tmp/r1": "/tmp/r1.state"} {
+		if got := newDaemon(&config.Config{}, Options{Socket: socket}).options.StateFile; got != want {
+			t.Errorf("socket %q has the state file %s, want %s", socket, got, want)
+		}
+	}
 }

@@ -10,13 +10,12 @@ import (
 	"net/netip"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
@@ -149,22 +148,6 @@ func TestRefusedHelloIsShownAndStreamed(t *testing.T) {
 	expect.NoError(t, <-ended)
 }
 
-func TestSlowWatcherIsCutOff(t *testing.T) {
-	var w watchers
-	events, unsubscribe := w.subscribe()
-	defer unsubscribe()
-	for range watcherBacklog + 2 {
-		w.publish(Event{Event: ospf.Event{Kind: ospf.EventNotice}})
-	}
-	count := 0
-	for range events {
-		count++
-	}
-	if count != watcherBacklog {
-		t.Errorf("%d events came before the end", count)
-	}
-}
-
 func TestBadRequests(t *testing.T) {
 	h := newHosts(t, 1)[0]
 	h.start("")
@@ -174,28 +157,9 @@ func TestBadRequests(t *testing.T) {
 		{"GET", "flush", "", "405"},
 		{"POST", "epsilon", "", "needs a body"},
 		{"POST", "epsilon", `{"epsilom": 1}`, "unknown field"},
-		{"POST", "restart", strings.Repeat(" ", 2*maxRequestSize), "too large"},
+		{"POST", "restart", strings.Repeat(" ", 2*control.MaxRequestSize), "too large"},
 	} {
-		err := h.exchange(t.Context(), c.method, c.path, []byte(c.body), func(*json.Decoder) error { return nil })
+		err := control.Exchange(t.Context(), h.Socket, c.method, c.path, []byte(c.body), func(*json.Decoder) error { return nil })
 		expect.Text(t, fmt.Sprint(err), c.want)
 	}
-}
-
-func TestControlSocket(t *testing.T) {
-	path := filepath.Join(scratch, "new", "control")
-	listener, err := listenControl(path)
-	expect.NoError(t, err)
-	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o660 {
-		t.Errorf("the socket is %v, %v", info.Mode(), err)
-	}
-	expect.NoError(t, listener.Close())
-	_, err = Client{Socket: path}.Status(t.Context())
-	expect.Text(t, fmt.Sprint(err), "no router answers at "+path)
-
-	expect.NoError(t, os.WriteFile(path, []byte("precious"), 0o600))
-	defer os.Remove(path)
-	_, err = listenControl(path)
-	expect.Text(t, fmt.Sprint(err), "is not a socket")
-	_, err = listenControl(path + strings.Repeat("x", 100))
-	expect.Text(t, fmt.Sprint(err), "longer than 107 bytes")
 }

@@ -2,10 +2,10 @@ package daemon
 
 import (
 	"iter"
-	"net/http"
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 )
 
@@ -26,7 +26,7 @@ type service interface {
 }
 
 // A reporter is a service with a part in the control API.
-type reporter interface{ addEndpoints(*http.ServeMux) }
+type reporter interface{ addEndpoints(control.Routes) }
 
 // A linkObserver is a service that follows every link, on the loop, whether OSPF runs there or not.
 type linkObserver interface{ observeLinks([]kernel.LinkChange) }
@@ -54,7 +54,7 @@ func (d *daemon) configureServices(old, cfg *config.Config) error {
 		}
 		for _, s := range d.services[:i] {
 			if old != nil {
-				d.warn("a service could not return to the old config", s.configure(old))
+				d.journal.Warn("a service could not return to the old config", s.configure(old))
 			}
 		}
 		return err

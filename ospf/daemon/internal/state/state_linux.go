@@ -1,4 +1,4 @@
-package daemon
+package state
 
 import (
 	"encoding/json"
@@ -19,19 +19,18 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/codec/text"
 	"github.com/ospfxl/ospfxl/ospf"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 )
 
 const (
-	stateVersion = 1
+	version = 1
 	// sequenceReserve is how many cryptographic sequence numbers one write
 	// claims. The next write starts when half are used.
 	sequenceReserve = 1 << 16
-	stateRetry      = 5 * time.Second
+	retryDelay      = 5 * time.Second
 )
 
-// state is what one run tells the next.
-type state struct {
+// A record is what one run tells the next.
+type record struct {
 	Version   int    `json:"version"`
 	BootCount uint32 `json:"boot_count"`
 	// AuthSequence is at least every sequence number sent.
@@ -57,8 +56,8 @@ func bootID() string {
 	return strings.TrimSpace(string(id))
 }
 
-// A stateFile is written only when there is something to remember.
-type stateFile struct {
+// A File is written only when there is something to remember.
+type File struct {
 	path     string
 	routerID codec.ID
 	warn     func(string, error)
@@ -69,46 +68,47 @@ type stateFile struct {
 	finished   chan struct{}
 
 	mu      sync.Mutex
-	state   state
+	state   record
 	written bool
 }
 
-// openState begins a run. Counters start no lower than Unix time, in case the file was lost.
-func openState(path string, cfg *config.Config, now time.Time, warn func(string, error)) (*stateFile, ospf.Boot) {
-	old, err := readState(path)
+// Open begins a run. Counters start no lower than Unix time, in case the file was lost.
+// warn is given each outcome that does not stop routing, and must ignore a nil error.
+func Open(path string, cfg *ospf.Config, now time.Time, warn func(string, error)) (*File, ospf.Boot) {
+	old, err := read(path)
 	if !errors.Is(err, fs.ErrNotExist) {
 		warn("ignoring the state file", err)
 	}
 	floor := uint32(min(max(now.Unix(), 0), math.MaxUint32))
 	boot := ospf.Boot{Epoch: now, Count: max(old.BootCount+1, floor), AuthSequence: max(old.AuthSequence, floor)}
-	if g := old.Grace; g != nil && g.RouterID == cfg.Router.RouterID && g.BootID == bootID() {
+	if g := old.Grace; g != nil && g.RouterID == cfg.RouterID && g.BootID == bootID() {
 		boot.Grace = min(max(time.Duration((g.Until-uptime())*float64(time.Second)), 0), ospf.MaxGrace)
 	}
-	f := &stateFile{path: path, routerID: cfg.Router.RouterID, warn: warn, finished: make(chan struct{})}
-	f.state = state{Version: stateVersion, BootCount: boot.Count, AuthSequence: boot.AuthSequence}
+	f := &File{path: path, routerID: cfg.RouterID, warn: warn, finished: make(chan struct{})}
+	f.state = record{Version: version, BootCount: boot.Count, AuthSequence: boot.AuthSequence}
 	f.renewAfter.Store(boot.AuthSequence)
-	if old.Grace != nil || hasKeys(&cfg.Router) {
+	if old.Grace != nil || hasKeys(cfg) {
 		f.renew(boot.AuthSequence)
 	}
 	return f, boot
 }
 
-func readState(path string) (s state, err error) {
+func read(path string) (s record, err error) {
 	data, err := text.ReadFile(path, 4<<10)
 	if err != nil {
-		return state{}, err
+		return record{}, err
 	}
 	if err := json.Unmarshal(data, &s); err != nil {
-		return state{}, fmt.Errorf("%s: %w", path, err)
+		return record{}, fmt.Errorf("%s: %w", path, err)
 	}
-	if s.Version != stateVersion {
-		return state{}, fmt.Errorf("%s: version %d, but this program reads version %d", path, s.Version, stateVersion)
+	if s.Version != version {
+		return record{}, fmt.Errorf("%s: version %d, but this program reads version %d", path, s.Version, version)
 	}
 	return s, nil
 }
 
 // update changes the state if the file can be written.
-func (f *stateFile) update(change func(*state)) error {
+func (f *File) update(change func(*record)) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	next := f.state
@@ -123,8 +123,8 @@ func (f *stateFile) update(change func(*state)) error {
 	return err
 }
 
-// reserve keeps the file ahead of the sequence numbers in use. It does not wait for the disk.
-func (f *stateFile) reserve(used uint32) {
+// Reserve keeps the file ahead of the sequence numbers in use. It does not wait for the disk.
+func (f *File) Reserve(used uint32) {
 	if used <= f.renewAfter.Load() || f.writing.Swap(true) {
 		return
 	}
@@ -132,16 +132,16 @@ func (f *stateFile) reserve(used uint32) {
 		defer f.writing.Store(false)
 		if !f.renew(used) {
 			select {
-			case <-time.After(stateRetry):
+			case <-time.After(retryDelay):
 			case <-f.finished:
 			}
 		}
 	})
 }
 
-func (f *stateFile) renew(used uint32) bool {
+func (f *File) renew(used uint32) bool {
 	ahead := func(n uint64) uint32 { return uint32(min(uint64(used)+n, math.MaxUint32)) }
-	if err := f.update(func(s *state) { s.AuthSequence = ahead(sequenceReserve) }); err != nil {
+	if err := f.update(func(s *record) { s.AuthSequence = ahead(sequenceReserve) }); err != nil {
 		f.warn("cannot write the state file; routing goes on", err)
 		return false
 	}
@@ -149,19 +149,20 @@ func (f *stateFile) renew(used uint32) bool {
 	return true
 }
 
-func (f *stateFile) setGrace(period time.Duration) error {
-	return f.update(func(s *state) { s.Grace = &gracePeriod{f.routerID, bootID(), uptime() + period.Seconds()} })
+// SetGrace tells the next run that it has so long, from now, to complete a graceful restart.
+func (f *File) SetGrace(period time.Duration) error {
+	return f.update(func(s *record) { s.Grace = &gracePeriod{f.routerID, bootID(), uptime() + period.Seconds()} })
 }
 
-// finish gives back the sequence numbers that were not used.
-func (f *stateFile) finish(used uint32, graceful bool) {
+// Finish ends a run, and gives back the sequence numbers that were not used.
+func (f *File) Finish(used uint32, graceful bool) {
 	close(f.finished)
 	f.writer.Wait()
 	f.mu.Lock()
 	needed := f.written || used > f.state.AuthSequence
 	f.mu.Unlock()
 	if needed {
-		f.warn("cannot write the state file", f.update(func(s *state) {
+		f.warn("cannot write the state file", f.update(func(s *record) {
 			if s.AuthSequence = used; !graceful {
 				s.Grace = nil
 			}

@@ -1,6 +1,7 @@
-package daemon
+package state
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -8,19 +9,18 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/ospf"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
+var keyed = ospf.Config{RouterID: 1, Interfaces: []ospf.InterfaceConfig{{Keys: make([]ospf.Key, 1)}}}
+
 func TestState(t *testing.T) {
 	path, now := filepath.Join(t.TempDir(), "lib", "state.json"), time.Unix(2_000_000_000, 0)
-	cfg, err := config.Parse("c", []byte("router-id = 1\n"+p2p+hmacKey))
-	expect.NoError(t, err)
-	var warnings transcript
-	open := func() (*stateFile, ospf.Boot) {
-		return openState(path, cfg, now, func(message string, err error) {
+	var warnings strings.Builder
+	open := func() (*File, ospf.Boot) {
+		return Open(path, &keyed, now, func(message string, err error) {
 			if err != nil {
-				_, _ = warnings.Write([]byte(message + ": " + err.Error() + "\n"))
+				fmt.Fprintf(&warnings, "%s: %v\n", message, err)
 			}
 		})
 	}
@@ -32,9 +32,9 @@ func TestState(t *testing.T) {
 	used := first.AuthSequence
 	for range 10 {
 		used += sequenceReserve/2 - 1
-		f.reserve(used)
+		f.Reserve(used)
 		f.writer.Wait()
-		if saved, err := readState(path); err != nil || saved.AuthSequence < used {
+		if saved, err := read(path); err != nil || saved.AuthSequence < used {
 			t.Fatalf("at %d the file has %+v, %v", used, saved, err)
 		}
 	}
@@ -44,8 +44,8 @@ func TestState(t *testing.T) {
 	if second.AuthSequence < used || second.Count != first.Count+1 {
 		t.Errorf("after %d of run %d, the boot is %+v", used, first.Count, second)
 	}
-	expect.NoError(t, f.setGrace(time.Minute))
-	f.finish(second.AuthSequence+5, true)
+	expect.NoError(t, f.SetGrace(time.Minute))
+	f.Finish(second.AuthSequence+5, true)
 	_, third := open()
 	if third.AuthSequence != second.AuthSequence+5 || third.Grace < 30*time.Second || third.Grace > time.Minute {
 		t.Errorf("after a graceful exit, the boot is %+v", third)
@@ -54,7 +54,7 @@ func TestState(t *testing.T) {
 	if fourth.Grace != 0 {
 		t.Error("one grace period served two restarts")
 	}
-	expect.NoError(t, f.update(func(s *state) { s.Grace = &gracePeriod{1, "another boot", uptime() + 60} }))
+	expect.NoError(t, f.update(func(s *record) { s.Grace = &gracePeriod{1, "another boot", uptime() + 60} }))
 	if _, boot := open(); boot.Grace != 0 || warnings.String() != "" {
 		t.Errorf("after a reboot, the boot is %+v, with the warnings %q", boot, warnings.String())
 	}
@@ -67,13 +67,5 @@ func TestState(t *testing.T) {
 	}
 	if got := warnings.String(); strings.Count(got, "ignoring the state file") != 3 || !strings.Contains(got, "version 2") {
 		t.Errorf("the warnings are %q", got)
-	}
-}
-
-func TestStateFollowsTheSocket(t *testing.T) {
-	for socket, want := range map[string]string{"": DefaultStateFile, DefaultSocket: DefaultStateFile, "/tmp/r1": "/tmp/r1.state"} {
-		if got := newDaemon(&config.Config{}, Options{Socket: socket}).options.StateFile; got != want {
-			t.Errorf("socket %q has the state file %s, want %s", socket, got, want)
-		}
 	}
 }
