@@ -2,31 +2,33 @@
 // sockets, installs the routes and answers the control API. The config, the
 // importer and the API's client build on any system.
 //
-// One goroutine, the loop, owns the router. It waits for packets, link changes
-// and the router's deadline in one system call, and sends what the router
-// returns. Other goroutines hand it functions to run. Nothing slow happens on
-// it: routes, the state file and JSON are written elsewhere.
+// [LoadConfig] and [Run] make a router, and a [Client] talks to one. This package
+// holds the names that callers use, and joins parts that each own their state:
 //
-//	config.go, policy.go   the config file
-//	import.go              a config from FRR's
+//	config.go, import.go   the config file, and one made from FRR's
 //	api.go, client.go      the control API's types, and its client
 //	topology.go            the database as a graph
-//	run_linux.go           starting, reloading and stopping
-//	loop_linux.go          the loop
-//	links_linux.go         links and their sockets
-//	redistribute_linux.go  routes from outside OSPF
-//	state_linux.go         what must survive a restart
-//	server_linux.go        the control socket
-//	events_linux.go        the log and the event stream
-//	service_linux.go       optional parts
-//	metrics_linux.go       Prometheus and the health check
-//	bfd.go, bfd_linux.go   BFD sessions for the neighbours
-//	bgp.go, bgp_linux.go   BGP-LS, and routes to and from BGP
-//	notify_linux.go        systemd's readiness protocol
+//	run_linux.go           the parts of a run, and the order in which they start and stop
+//	manage_linux.go        signals, reloads and graceful restarts
+//	services_linux.go      how BFD, BGP and the metrics meet the loop
+//	server_linux.go        the control API's routes
+//
+// The parts, none of which imports this package:
+//
+//	internal/loop          the one goroutine that has the router, its links and its sockets
+//	internal/config        the config file
+//	internal/importer      other routers' config languages
+//	internal/redistribute  which routes from outside OSPF are announced
+//	internal/filter        prefix filters
+//	internal/bfd           BFD: its keys, its sessions and their effect
+//	internal/bgp           BGP: its keys, BGP-LS, and routes in both directions
+//	internal/metrics       Prometheus and the health check
+//	internal/control       JSON over HTTP, and the control socket
+//	internal/journal       the log and the event stream
+//	internal/state         what must survive a restart
+//	internal/systemd       the readiness protocol
 //	internal/settings      TOML with faults by key and line
-//	internal/frr           FRR's config language
 //	internal/wire          raw sockets
 //	internal/kernel        netlink
-//	internal/bfd           the BFD protocol
-//	internal/bgp           GoBGP
+//	internal/expect        checks that the tests share
 package daemon

@@ -23,6 +23,8 @@ import (
 
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 )
 
 // patience is long, for busy machines. A test that passes does not wait it out.
@@ -226,12 +228,12 @@ func (h *host) start(text string) {
 	cfg, err := config.Load(h.configure(text))
 	expect.NoError(h.t, err)
 	log := zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), zapcore.AddSync(&h.log), zap.InfoLevel))
-	d := newDaemon(cfg, Options{Socket: h.Socket, Log: log, wallClock: h.clock})
+	d := newDaemon(Options{Socket: h.Socket, Log: log, wallClock: h.clock})
 	ctx, cancel := context.WithCancel(context.Background())
 	var wg sync.WaitGroup
 	wg.Go(func() {
 		h.inside(func() {
-			if err := d.run(ctx); err != nil {
+			if err := d.run(ctx, cfg); err != nil {
 				h.t.Error(err)
 			}
 		})
@@ -341,11 +343,19 @@ func (h *host) wantSteady() {
 // hold stops the host's loop until the result is called.
 func (h *host) hold() (release func()) {
 	held, released := make(chan struct{}), make(chan struct{})
-	h.daemon.post(func() { close(held); <-released })
+	h.daemon.loop.Post(func(*loop.Core) { close(held); <-released })
 	<-held
 	release = sync.OnceFunc(func() { close(released) })
 	h.t.Cleanup(release)
 	return release
+}
+
+// fib returns the router's routes in the kernel.
+func (h *host) fib() *kernel.FIB {
+	h.t.Helper()
+	fib, err := ask(h.t.Context(), h.daemon, func(c *loop.Core) *kernel.FIB { return c.FIB })
+	expect.NoError(h.t, err)
+	return fib
 }
 
 // pair returns two hosts on one unnumbered link, eth0.

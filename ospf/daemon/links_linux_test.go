@@ -17,6 +17,7 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
 
@@ -213,16 +214,16 @@ func TestFloodStarvesNoOtherLink(t *testing.T) {
 	hellos.latest(func([]byte) bool { return false })
 	eventually(t, "a Hello", func() bool { return hellos.latest(func([]byte) bool { return true }) != nil })
 	progress := make(chan ospf.Counters, 1)
-	var look func()
-	look = func() {
-		if c := a.daemon.router.Counters(); c.Drops[ospf.DropMalformed] > 0 {
+	var look func(*loop.Core)
+	look = func(core *loop.Core) {
+		if c := core.Router.Counters(); c.Drops[ospf.DropMalformed] > 0 {
 			progress <- c
 		} else {
-			time.Sleep(turnLength) // end this turn
-			a.daemon.post(look)
+			time.Sleep(loop.TurnLength) // end this turn
+			a.daemon.loop.Post(look)
 		}
 	}
-	a.daemon.post(look)
+	a.daemon.loop.Post(look)
 	release()
 	if c := <-progress; c.Received.Hello == before {
 		t.Errorf("%d packets of the flood were read, but no Hello", c.Drops[ospf.DropMalformed])

@@ -72,7 +72,7 @@ func TestRoutesAreRepaired(t *testing.T) {
 	a.awaitRoute(b.id)
 
 	a.awaitLog("the kernel refused the route to 192.0.2.1/32")
-	eventually(t, "retries", func() bool { return a.daemon.fib.Stats().Errors > 2 })
+	eventually(t, "retries", func() bool { return a.fib().Stats().Errors > 2 })
 	expect.Text(t, a.ip("route show 192.0.2.1"), "blackhole")
 	if count := strings.Count(a.log.String(), "refused the route"); count != 1 {
 		t.Errorf("the refusal was logged %d times", count)
@@ -99,14 +99,14 @@ func TestRoutesLostSilentlyAreRepaired(t *testing.T) {
 	a, _ := pair(t)
 	a.start("")
 	link := a.link("eth0")
-	a.daemon.fib.Apply([]ospf.RouteChange{{
+	a.fib().Apply([]ospf.RouteChange{{
 		Prefix:   netip.MustParsePrefix("192.0.2.0/24"),
 		NextHops: []ospf.NextHop{{Index: link, Gateway: netip.MustParseAddr("10.9.9.9"), OnLink: true}},
 	}})
 	a.awaitRoute("192.0.2.0/24")
 	a.ip("address del "+a.id+"/32 dev eth0", "address add "+a.id+"/32 dev eth0")
 	a.awaitRoute("192.0.2.0/24", "via 10.9.9.9")
-	if repairs := a.daemon.fib.Stats().Repairs; repairs != 1 {
+	if repairs := a.fib().Stats().Repairs; repairs != 1 {
 		t.Errorf("%d repairs, want 1", repairs)
 	}
 }
@@ -211,7 +211,7 @@ func TestManyRoutes(t *testing.T) {
 	}
 	a.ip("route flush type blackhole")
 	eventually(t, "the routes to go", func() bool { return installed() == 1 })
-	if s := b.daemon.fib.Stats(); s.Errors+s.Repairs+s.Overruns != 0 {
+	if s := b.fib().Stats(); s.Errors+s.Repairs+s.Overruns != 0 {
 		t.Errorf("trouble with the kernel: %+v", s)
 	}
 	b.wantSteady()

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -18,8 +17,7 @@ import (
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/state"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/systemd"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
@@ -44,38 +42,19 @@ type Options struct {
 // installed, and the caller should run the daemon again within the grace period.
 var ErrRestart = errors.New("graceful restart")
 
-// An ending is the way in which the daemon is to stop.
-type ending uint8
-
-const (
-	notEnding  ending = iota
-	endStop           // flush our LSAs and remove our routes
-	endLeave          // keep both, for a run that someone else starts
-	endRestart        // keep both, and return ErrRestart
-)
-
+// A daemon owns the parts of one run, and joins them.
 type daemon struct {
 	options Options
-	journal *journal.Journal
 	started time.Time
-	// config is replaced only by the loop, and never changed.
-	config atomic.Pointer[config.Config]
+	journal *journal.Journal
+	state   *state.File
+	loop    *loop.Loop
+	services
+
 	// managing is held during a reload, and while an ending is arranged.
 	managing sync.Mutex
-	state    *state.File
-	fib      *kernel.FIB
-	poller   *wire.Poller
-	inbox    inbox
-	services []service
-
-	// The rest belongs to the loop.
-	router     *ospf.Router
-	now        time.Duration
-	ending     ending
-	restarting bool
-	network
-	imports
-	stats loopStats
+	// ending belongs to the loop's goroutine.
+	ending ending
 }
 
 // Run runs a router in the calling thread's network namespace until the context
@@ -86,7 +65,7 @@ func Run(ctx context.Context, cfg *Config, options Options) error {
 	if err != nil {
 		return err
 	}
-	err = newDaemon(whole, options).run(ctx)
+	err = newDaemon(options).run(ctx, whole)
 	if errors.Is(err, unix.EPERM) {
 		return fmt.Errorf("%w\nThe router needs CAP_NET_RAW and CAP_NET_ADMIN. Run it as root, or grant them:\n"+
 			"  sudo setcap cap_net_raw,cap_net_admin=ep %s", err, executable())
@@ -99,7 +78,7 @@ func executable() string {
 	return cmp.Or(path, "ospfxl")
 }
 
-func newDaemon(cfg *config.Config, options Options) *daemon {
+func newDaemon(options Options) *daemon {
 	options.Socket = cmp.Or(options.Socket, DefaultSocket)
 	if options.Socket == DefaultSocket {
 		options.StateFile = cmp.Or(options.StateFile, DefaultStateFile)
@@ -108,17 +87,12 @@ func newDaemon(cfg *config.Config, options Options) *daemon {
 	if options.wallClock == nil {
 		options.wallClock = time.Now
 	}
-	d := &daemon{
-		options: options, started: time.Now(),
-		journal: journal.New(cmp.Or(options.Log, zap.NewNop()), options.wallClock),
-		inbox:   inbox{closed: make(chan struct{})},
-	}
-	d.config.Store(cfg)
+	d := &daemon{options: options, started: time.Now(), journal: journal.New(cmp.Or(options.Log, zap.NewNop()), options.wallClock)}
+	d.services = d.newServices()
 	return d
 }
 
-func (d *daemon) run(ctx context.Context) (err error) {
-	cfg := d.config.Load()
+func (d *daemon) run(ctx context.Context, cfg *config.Config) error {
 	if err := wire.Permitted(); err != nil {
 		return err
 	}
@@ -132,54 +106,38 @@ func (d *daemon) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer release()
-	if d.poller, err = wire.NewPoller(); err != nil {
-		return err
-	}
-	defer d.poller.Close()
-	defer d.inbox.close()
-	if err := d.openNetwork(); err != nil {
-		return err
-	}
-	defer d.closeNetwork()
 
 	var boot ospf.Boot
 	d.state, boot = state.Open(d.options.StateFile, &cfg.Router, d.options.wallClock(), d.journal.Warn)
-	boot.Seed, d.restarting = rand.Uint64(), boot.Grace > 0
-	if d.router, err = ospf.New(0, cfg.Router, boot); err != nil {
+	boot.Seed = rand.Uint64()
+	router, err := ospf.New(0, cfg.Router, boot)
+	if err != nil {
 		return err
 	}
-	warnKernel := func(err error) { d.journal.Warn("kernel routes are not as they should be; trying again", err) }
-	if d.fib, err = kernel.OpenFIB(cfg.RouteMetric, scope(cfg), d.foreignChanged, warnKernel); err != nil {
+	d.loop, err = loop.Open(router, cfg, loop.Options{
+		Started: d.started, WallClock: d.options.wallClock, Restarting: boot.Grace > 0, Journal: d.journal,
+		Hooks: loop.Hooks{Stepped: d.stepped, LinksChanged: d.bgp.LinksChanged},
+	})
+	if err != nil {
 		return err
 	}
 	// A run that fails to start leaves the table as it found it.
-	defer func() { d.fib.Close(d.ending != endStop) }()
-	for _, newService := range services {
-		s := newService(d)
-		defer s.stop()
-		d.services = append(d.services, s)
-	}
+	defer func() { d.loop.Close(d.ending != endStop) }()
+	defer d.stopServices()
 	if err := d.configureServices(nil, cfg); err != nil {
 		return err
-	}
-	if !d.restarting {
-		d.fib.Sweep()
 	}
 
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
-	helpers.Go(func() { d.serve(listener) })
+	helpers.Go(func() { control.Serve(listener, d.routes(), d.journal, d.loop.Done()) })
 	helpers.Go(func() { d.obey(ctx) })
 	d.journal.Log.Info("started", zap.Stringer("router-id", cfg.Router.RouterID), zap.String("xl", string(cfg.Router.XL.Mode)),
-		zap.String("socket", d.options.Socket), zap.Bool("graceful-restart", d.restarting))
-	d.post(func() {
-		d.decide(redistribute.Default)
-		systemd.Ready()
-	})
-	err = d.loop()
-	d.inbox.close()
+		zap.String("socket", d.options.Socket), zap.Bool("graceful-restart", boot.Grace > 0))
+	d.loop.Post(func(*loop.Core) { systemd.Ready() })
+	err = d.loop.Run()
 	_ = d.manage("", nil) // only waits for a reload or a restart to give up
-	d.state.Finish(d.router.AuthSequence(), d.ending != endStop)
+	d.state.Finish(router.AuthSequence(), d.ending != endStop)
 	d.journal.Log.Info("stopped", zap.Bool("routes-kept", d.ending != endStop))
 	if err == nil && d.ending == endRestart {
 		return ErrRestart
@@ -187,117 +145,17 @@ func (d *daemon) run(ctx context.Context) (err error) {
 	return err
 }
 
-// obey acts on the context and on signals.
-func (d *daemon) obey(ctx context.Context) {
-	for {
-		select {
-		case <-d.inbox.closed:
-			return
-		case <-ctx.Done():
-			if d.config.Load().GraceOnStop && d.restart(endLeave) == nil {
-				return
-			}
-			d.post(d.stop)
-			return
-		case signal := <-d.options.Signals:
-			switch signal { // both log their errors
-			case unix.SIGHUP:
-				_ = d.reload()
-			case unix.SIGUSR2:
-				_ = d.restart(endRestart)
-			}
-		}
+// ask runs f on the loop, and returns its result. If the context ends first, f may still run.
+func ask[T any](ctx context.Context, d *daemon, f func(*loop.Core) T) (T, error) {
+	answer, err := loop.Ask(ctx, d.loop, f)
+	if errors.Is(err, loop.ErrEnded) {
+		err = control.ErrStopping
 	}
+	return answer, err
 }
 
-func (d *daemon) stop() {
-	switch d.ending {
-	case notEnding:
-		d.ending = endStop
-		d.router.Stop(d.now)
-	case endRestart: // the neighbours have been told of a restart, so the routes stay
-		d.ending = endLeave
-	}
-	systemd.Stopping()
-}
-
-// manage runs a reload or a restart, one at a time and never after the loop, and logs its error.
-func (d *daemon) manage(refused string, f func() error) error {
-	d.managing.Lock()
-	defer d.managing.Unlock()
-	if d.inbox.isClosed() {
-		return control.ErrStopping
-	}
-	err := f()
-	if err != nil {
-		d.journal.Log.Error(refused, zap.Error(err))
-	}
-	return err
-}
-
-// reload applies the config file, or none of it.
-func (d *daemon) reload() error {
-	return d.manage("reload refused; the old config stays", d.loadConfig)
-}
-
-func (d *daemon) loadConfig() error {
-	systemd.Reloading()
-	defer systemd.Ready()
-	old := d.config.Load()
-	cfg, err := old.Successor()
-	if err != nil {
-		return err
-	}
-	if err := d.configureServices(old, cfg); err != nil {
-		return err
-	}
-	if err := d.tryOnLoop(context.Background(), func() error { return d.apply(cfg) }); err != nil {
-		return errors.Join(err, d.configureServices(cfg, old))
-	}
-	d.fib.SetScope(scope(cfg))
-	return nil
-}
-
-// apply puts a config in force.
-func (d *daemon) apply(cfg *config.Config) error {
-	if err := d.router.Reconfigure(d.now, d.withTunnels(cfg)); err != nil {
-		return err
-	}
-	d.config.Store(cfg)
-	d.socketsStale = true
-	d.offerConnected()
-	for _, p := range d.offers.Candidates() {
-		d.decide(p)
-	}
-	d.journal.Announce(ospf.Event{Kind: ospf.EventNotice, Detail: "the config was reloaded"})
-	return nil
-}
-
-// restart begins a graceful restart, unless the next run could not complete it.
-func (d *daemon) restart(how ending) error {
-	return d.manage("graceful restart refused", func() error { return d.prepareRestart(how) })
-}
-
-func (d *daemon) prepareRestart(how ending) error {
-	cfg := d.config.Load()
-	if how == endRestart {
-		if _, err := cfg.Successor(); err != nil {
-			return err
-		}
-	}
-	if err := d.state.SetGrace(cfg.Grace); err != nil {
-		return fmt.Errorf("the next run would not know of the restart: %w", err)
-	}
-	return d.tryOnLoop(context.Background(), func() error {
-		if d.ending != notEnding {
-			return control.ErrStopping
-		}
-		if d.ending = how; how == endRestart {
-			systemd.Reloading()
-		} else {
-			systemd.Stopping()
-		}
-		d.router.PrepareRestart(d.now, cfg.Grace)
-		return nil
-	})
+// tryOnLoop is ask for a function that can fail.
+func (d *daemon) tryOnLoop(ctx context.Context, f func(*loop.Core) error) error {
+	fault, err := ask(ctx, d, f)
+	return errors.Join(fault, err)
 }

@@ -15,7 +15,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
 
@@ -226,7 +225,7 @@ func TestSystemdIsNotified(t *testing.T) {
 
 func TestStateFollowsTheSocket(t *testing.T) {
 	for socket, want := range map[string]string{"": DefaultStateFile, DefaultSocket: DefaultStateFile, "/tmp/r1": "/tmp/r1.state"} {
-		if got := newDaemon(&config.Config{}, Options{Socket: socket}).options.StateFile; got != want {
+		if got := newDaemon(Options{Socket: socket}).options.StateFile; got != want {
 			t.Errorf("socket %q has the state file %s, want %s", socket, got, want)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"net"
 	"net/http"
 	"net/netip"
 	"os"
@@ -16,69 +15,64 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 )
 
 // routesPerTurn is how much of the routing table the loop describes at a time.
 const routesPerTurn = 1024
 
-// serve answers the control API until the loop ends.
-func (d *daemon) serve(listener net.Listener) {
-	routes := control.Routes{}
-	routes["GET /v1/status"] = report(d, d.status)
-	routes["GET /v1/neighbors"] = report(d, d.router.Neighbors)
-	routes["GET /v1/interfaces"] = report(d, d.interfaces)
-	routes["GET /v1/xl"] = report(d, d.router.XL)
+// routes returns the control API.
+func (d *daemon) routes() control.Routes {
 	// A table can be large, so one copy at a time is in memory.
 	turn := make(chan struct{}, 1)
-	routes["GET /v1/database"] = control.InTurn(turn, d.getDatabase)
-	routes["GET /v1/routes"] = control.InTurn(turn, d.getRoutes)
-	routes["GET /v1/topology"] = control.Endpoint(d.getTopology)
-	routes["GET /v1/explain"] = control.Endpoint(d.getExplain)
-	routes["GET /v1/events"] = control.Endpoint(d.getEvents)
-	routes["POST /v1/flush"] = report(d, func() flushAnswer { return flushAnswer{d.router.Flush(d.now)} })
-	routes["POST /v1/epsilon"] = control.Endpoint(d.postEpsilon)
-	routes["POST /v1/reload"] = control.Endpoint(d.postReload)
-	routes["POST /v1/restart"] = control.Endpoint(d.postRestart)
-	for s := range servicesThat[reporter](d) {
-		s.addEndpoints(routes)
+	return control.Routes{
+		"GET /v1/status":     report(d, d.status),
+		"GET /v1/neighbors":  report(d, func(c *loop.Core) []ospf.NeighborStatus { return c.Router.Neighbors() }),
+		"GET /v1/interfaces": report(d, (*loop.Core).Interfaces),
+		"GET /v1/xl":         report(d, func(c *loop.Core) ospf.XLStatus { return c.Router.XL() }),
+		"GET /v1/bfd":        report(d, func(*loop.Core) BFDStatus { return d.bfd.Status() }),
+		"GET /v1/bgp":        control.Endpoint(d.getBGP),
+		"GET /v1/database":   control.InTurn(turn, d.getDatabase),
+		"GET /v1/routes":     control.InTurn(turn, d.getRoutes),
+		"GET /v1/topology":   control.Endpoint(d.getTopology),
+		"GET /v1/explain":    control.Endpoint(d.getExplain),
+		"GET /v1/events":     control.Endpoint(d.getEvents),
+		"POST /v1/flush":     report(d, func(c *loop.Core) flushAnswer { return flushAnswer{c.Router.Flush(c.Now)} }),
+		"POST /v1/epsilon":   control.Endpoint(d.postEpsilon),
+		"POST /v1/reload":    control.Endpoint(d.postReload),
+		"POST /v1/restart":   control.Endpoint(d.postRestart),
 	}
-	control.Serve(listener, routes, d.journal, d.inbox.closed)
 }
 
 // report answers with what a function returns on the loop.
-func report[T any](d *daemon, f func() T) control.Endpoint {
+func report[T any](d *daemon, f func(*loop.Core) T) control.Endpoint {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		answer, err := ask(r.Context(), d, f)
 		return control.Reply(w, answer, err)
 	}
 }
 
-func (d *daemon) phase() string {
-	switch {
-	case d.ending != notEnding:
-		return "stopping"
-	case d.restarting:
-		return "restarting"
-	}
-	return "running"
-}
-
-func (d *daemon) status() Status {
-	cfg, fib := &d.config.Load().Router, d.fib.Stats()
+func (d *daemon) status(c *loop.Core) Status {
+	cfg, stats := &c.Config().Router, c.Stats()
 	s := Status{
-		RouterID: cfg.RouterID, State: d.phase(), Started: d.started.Round(0), PID: os.Getpid(),
-		Mode: cfg.XL.Mode, Epsilon: cfg.XL.Epsilon, Redistributed: len(d.announced),
-		Routes: fib.Routes, PendingRoutes: fib.Pending, RefusedRoutes: fib.Refused, Counters: d.router.Counters(),
+		RouterID: cfg.RouterID, State: d.phase(c), Started: d.started.Round(0), PID: os.Getpid(),
+		Mode: cfg.XL.Mode, Epsilon: cfg.XL.Epsilon, Redistributed: stats.Redistributed,
+		Routes: stats.FIB.Routes, PendingRoutes: stats.FIB.Pending, RefusedRoutes: stats.FIB.Refused, Counters: c.Router.Counters(),
 	}
-	for _, n := range d.router.Neighbors() {
+	for _, n := range c.Router.Neighbors() {
 		if s.Neighbors++; n.State == "Full" {
 			s.FullNeighbors++
 		}
 	}
-	for _, count := range d.router.DatabaseSize() {
+	for _, count := range c.Router.DatabaseSize() {
 		s.LSAs += count
 	}
 	return s
+}
+
+func (d *daemon) getBGP(w http.ResponseWriter, _ *http.Request) error {
+	status, err := d.bgp.Status()
+	return control.Reply(w, status, err)
 }
 
 func (d *daemon) getDatabase(w http.ResponseWriter, r *http.Request) error {
@@ -91,7 +85,9 @@ func (d *daemon) getDatabase(w http.ResponseWriter, r *http.Request) error {
 		types = append(types, codec.LSType(n))
 	}
 	slices.Sort(types)
-	entries, err := ask(r.Context(), d, func() iter.Seq[ospf.DatabaseEntry] { return d.router.DatabaseSnapshot(slices.Compact(types)...) })
+	entries, err := ask(r.Context(), d, func(c *loop.Core) iter.Seq[ospf.DatabaseEntry] {
+		return c.Router.DatabaseSnapshot(slices.Compact(types)...)
+	})
 	if err == nil {
 		control.ReplyList(w, entries, describeLSA)
 	}
@@ -99,15 +95,15 @@ func (d *daemon) getDatabase(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (d *daemon) getRoutes(w http.ResponseWriter, r *http.Request) error {
-	prefixes, err := ask(r.Context(), d, d.router.RoutePrefixes)
+	prefixes, err := ask(r.Context(), d, func(c *loop.Core) iter.Seq[netip.Prefix] { return c.Router.RoutePrefixes() })
 	if err != nil {
 		return err
 	}
 	routes := func(yield func(ospf.Route) bool) {
 		for page := range slices.Chunk(slices.Collect(prefixes), routesPerTurn) {
-			found, err := ask(r.Context(), d, func() (found []ospf.Route) {
+			found, err := ask(r.Context(), d, func(c *loop.Core) (found []ospf.Route) {
 				for _, p := range page {
-					if route, ok := d.router.Route(p); ok {
+					if route, ok := c.Router.Route(p); ok {
 						found = append(found, route)
 					}
 				}
@@ -128,8 +124,8 @@ func (d *daemon) getRoutes(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (d *daemon) getTopology(w http.ResponseWriter, r *http.Request) error {
-	entries, err := ask(r.Context(), d, func() []ospf.DatabaseEntry { return d.router.Database(codec.TypeRouter, codec.TypeNetwork) })
-	return control.Reply(w, topologyOf(d.config.Load().Router.RouterID, entries), err)
+	entries, err := ask(r.Context(), d, func(c *loop.Core) []ospf.DatabaseEntry { return c.Router.Database(codec.TypeRouter, codec.TypeNetwork) })
+	return control.Reply(w, topologyOf(d.loop.Config().Router.RouterID, entries), err)
 }
 
 func (d *daemon) getExplain(w http.ResponseWriter, r *http.Request) error {
@@ -143,7 +139,9 @@ func (d *daemon) getExplain(w http.ResponseWriter, r *http.Request) error {
 			return fmt.Errorf("target %q is not a router ID, an IPv4 address or a prefix", text)
 		}
 	}
-	return report(d, func() []ospf.Explanation { return append([]ospf.Explanation{}, d.router.Explain(target)...) })(w, r)
+	return report(d, func(c *loop.Core) []ospf.Explanation {
+		return append([]ospf.Explanation{}, c.Router.Explain(target)...)
+	})(w, r)
 }
 
 func (d *daemon) getEvents(w http.ResponseWriter, r *http.Request) error {
@@ -160,7 +158,7 @@ func (d *daemon) getEvents(w http.ResponseWriter, r *http.Request) error {
 				return control.Reply(w, Event{time.Now(), ospf.Event{Kind: ospf.EventNotice, Detail: "this stream fell behind, and ends here"}}, nil)
 			}
 			_ = control.Reply(w, Event(e), nil)
-		case <-d.inbox.closed:
+		case <-d.loop.Done():
 			if len(events) == 0 {
 				return nil
 			}
@@ -179,13 +177,10 @@ func (d *daemon) postEpsilon(w http.ResponseWriter, r *http.Request) error {
 	if request.Epsilon == nil {
 		return errors.New(`the request needs a body such as {"epsilon": 0.5}`)
 	}
-	return control.Reply(w, request, d.tryOnLoop(r.Context(), func() error {
-		cfg := *d.config.Load()
-		cfg.Router.XL.Epsilon = *request.Epsilon
-		if err := d.router.Reconfigure(d.now, d.withTunnels(&cfg)); err != nil {
+	return control.Reply(w, request, d.tryOnLoop(r.Context(), func(c *loop.Core) error {
+		if err := c.SetEpsilon(*request.Epsilon); err != nil {
 			return err
 		}
-		d.config.Store(&cfg)
 		d.journal.Announce(ospf.Event{Kind: ospf.EventNotice, Detail: fmt.Sprintf("epsilon is now %v", *request.Epsilon)})
 		return nil
 	}))

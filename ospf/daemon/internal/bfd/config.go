@@ -22,6 +22,13 @@ type Timers struct {
 	Multiplier int
 }
 
+// A Link is one on which BFD is wanted.
+type Link struct {
+	Name         string
+	PointToPoint bool
+	Timers
+}
+
 // Read reads the keys of an interface table that concern BFD, and reports whether it is on there.
 func Read(t *settings.Table) (timers Timers, on bool) {
 	timers = Timers{defaultInterval, defaultMultiplier}

@@ -25,9 +25,9 @@ const (
 	batch = 1024
 )
 
-// A Service runs sessions on a goroutine of its own, so that a long route
+// A service runs sessions on a goroutine of its own, so that a long route
 // calculation delays no packet. Its methods are safe for concurrent use.
-type Service struct {
+type service struct {
 	conn    *net.UDPConn
 	raw     syscall.RawConn
 	start   time.Time
@@ -40,9 +40,9 @@ type Service struct {
 	closed  bool
 }
 
-// Start listens for BFD packets. It calls changed, which must not block, when
-// [Service.Changes] has something to return.
-func Start(changed func()) (*Service, error) {
+// startService listens for BFD packets. It calls changed, which must not block, when
+// [service.changes] has something to return.
+func startService(changed func()) (*service, error) {
 	conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: controlPort})
 	if err != nil {
 		return nil, fmt.Errorf("BFD: %w", err)
@@ -54,7 +54,7 @@ func Start(changed func()) (*Service, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("BFD: %w", err), conn.Close())
 	}
-	s := &Service{
+	s := &service{
 		conn: conn, raw: raw, start: time.Now(), changed: changed, done: make(chan struct{}),
 		table: newTable(rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))), senders: map[path]*sender{},
 	}
@@ -62,16 +62,16 @@ func Start(changed func()) (*Service, error) {
 	return s, nil
 }
 
-// Watch makes peers the ones with sessions. Other sessions end with AdminDown.
-func (s *Service) Watch(peers []Peer) {
+// watch makes peers the ones with sessions. Other sessions end with AdminDown.
+func (s *service) watch(peers []Peer) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.table.watch(s.now(), peers)
-	_ = s.conn.SetReadDeadline(time.Now()) // wakes run; fails only after Close
+	_ = s.conn.SetReadDeadline(time.Now()) // wakes run; fails only after close
 }
 
-// Changes returns the changes of state since the last call.
-func (s *Service) Changes() []Change {
+// changes returns the changes of state since the last call.
+func (s *service) changes() []Change {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	changes := s.table.changes
@@ -79,8 +79,7 @@ func (s *Service) Changes() []Change {
 	return changes
 }
 
-// Status describes the sessions.
-func (s *Service) Status() Status {
+func (s *service) status() Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	status := s.table.status(s.now())
@@ -92,9 +91,8 @@ func (s *Service) Status() Status {
 	return status
 }
 
-// Close stops. With a grace period it asks the neighbours to keep their sessions
-// Up for that long, and without one it tells them that the sessions are turned off.
-func (s *Service) Close(grace time.Duration) {
+// close stops, as [Monitor.Stop] describes.
+func (s *service) close(grace time.Duration) {
 	s.mu.Lock()
 	s.closed = true
 	s.table.leave(s.now(), grace, s.send)
@@ -106,13 +104,13 @@ func (s *Service) Close(grace time.Duration) {
 	<-s.done
 }
 
-func (s *Service) now() time.Duration { return time.Since(s.start) }
+func (s *service) now() time.Duration { return time.Since(s.start) }
 
-func (s *Service) run() {
+func (s *service) run() {
 	defer close(s.done)
 	data, control := make([]byte, 256), ipv4.NewControlMessage(ipv4.FlagTTL|ipv4.FlagInterface)
 	for s.step(data, control) {
-		// Wait for a packet, the deadline or Close. The next step tells which it was.
+		// Wait for a packet, the deadline or close. The next step tells which it was.
 		_ = s.raw.Read(func(fd uintptr) bool {
 			_, _, err := unix.Recvfrom(int(fd), data, unix.MSG_PEEK)
 			return !errors.Is(err, unix.EAGAIN)
@@ -122,14 +120,14 @@ func (s *Service) run() {
 
 // step reads what has arrived before it looks at the timers, so that a stall of
 // this process is not taken for the neighbour's silence.
-func (s *Service) step(data, control []byte) (open bool) {
+func (s *service) step(data, control []byte) (open bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
 		return false
 	}
 	now := s.now()
-	_ = s.raw.Control(func(fd uintptr) { s.read(int(fd), data, control) }) // fails only after Close
+	_ = s.raw.Control(func(fd uintptr) { s.read(int(fd), data, control) }) // fails only after close
 	var deadline time.Time
 	if next := s.table.step(now, s.send); next != never {
 		deadline = s.start.Add(next)
@@ -147,7 +145,7 @@ func (s *Service) step(data, control []byte) (open bool) {
 	return true
 }
 
-func (s *Service) read(fd int, data, control []byte) {
+func (s *service) read(fd int, data, control []byte) {
 	for range batch {
 		n, controlLen, _, from, err := unix.Recvmsg(fd, data, control, 0)
 		if err != nil {
@@ -160,7 +158,7 @@ func (s *Service) read(fd int, data, control []byte) {
 	}
 }
 
-func (s *Service) send(peer Peer, p packet) {
+func (s *service) send(peer Peer, p packet) {
 	out := s.senders[peer.path()]
 	if out == nil {
 		out = &sender{fd: -1}

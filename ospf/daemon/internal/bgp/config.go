@@ -26,8 +26,8 @@ type Config struct {
 	Export Export
 }
 
-// NeedsDatabase reports whether some neighbour is sent BGP-LS.
-func (c *Config) NeedsDatabase() bool {
+// needsDatabase reports whether some neighbour is sent BGP-LS.
+func (c *Config) needsDatabase() bool {
 	return slices.ContainsFunc(c.Neighbors, func(n Neighbor) bool { return n.LinkState })
 }
 

@@ -9,6 +9,7 @@
 //	linkstate.go          their encoding
 //	redistribute.go       which routes cross between the protocols
 //	feed_linux.go         which objects to announce and withdraw
+//	bridge_linux.go       the daemon's side: reloads, views, and imported routes in the kernel
 //	service_linux.go      the goroutine that keeps BGP in step with the router
 //	speaker_linux.go      GoBGP: peers, policy and paths
 //	logger_linux.go       GoBGP's log, through zap

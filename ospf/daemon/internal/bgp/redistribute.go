@@ -11,7 +11,7 @@ import (
 
 // A View is the router's state at one moment. The service keeps its slices.
 type View struct {
-	// Database is needed only if [Config.NeedsDatabase].
+	// Database is needed only if [Config.needsDatabase].
 	Database []ospf.DatabaseEntry
 	Routes   []ospf.Route
 	Links    []ospf.Link

@@ -126,3 +126,14 @@ func (c *Config) Untyped(link string) bool {
 	i := c.Router.Match(link)
 	return i >= 0 && c.untyped[c.Router.Interfaces[i].Name]
 }
+
+// BFDOn returns the BFD settings of a link, if it has any. The link's device may be point-to-point by nature.
+func (c *Config) BFDOn(link string, pointToPoint bool) (bfd.Link, bool) {
+	i := c.Router.Match(link)
+	if i < 0 {
+		return bfd.Link{}, false
+	}
+	table := &c.Router.Interfaces[i]
+	timers, on := c.BFD[table.Name]
+	return bfd.Link{Name: link, Timers: timers, PointToPoint: table.Type == ospf.PointToPoint || pointToPoint && c.untyped[table.Name]}, on
+}

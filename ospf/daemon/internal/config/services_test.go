@@ -71,3 +71,27 @@ func TestBFDAndBGPFaults(t *testing.T) {
 		}
 	}
 }
+
+func TestBFDFollowsTheInterfaceTable(t *testing.T) {
+	c := configOf(t, `router-id = 1
+interface = [
+  { name = "eth*", bfd = true, bfd-multiplier = 5 },
+  { name = "eth1" },
+  { name = "lan", bfd = true, type = "broadcast" },
+  { name = "wan", bfd = true, type = "point-to-point" },
+]`)
+	for _, want := range []struct {
+		link                     string
+		tunnel, on, pointToPoint bool
+	}{
+		{"eth0", false, true, false}, {"eth0", true, true, true}, {"eth1", false, false, false},
+		{"lan", true, true, false}, {"wan", false, true, true}, {"other", false, false, false},
+	} {
+		if got, on := c.BFDOn(want.link, want.tunnel); on != want.on || got.PointToPoint != want.pointToPoint {
+			t.Errorf("got %+v and %v, want %+v", got, on, want)
+		}
+	}
+	if got, _ := c.BFDOn("eth0", false); got.Name != "eth0" || got.Multiplier != 5 {
+		t.Errorf("eth0 has %+v", got)
+	}
+}

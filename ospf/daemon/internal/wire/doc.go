@@ -5,7 +5,8 @@
 // which a flood on another link cannot fill, and stays far below the kernel's
 // limit on multicast groups for a socket. Nothing here blocks but [Poller.Wait].
 //
-//	socket_linux.go  a link's socket
-//	batch_linux.go   many packets in one system call
-//	poller_linux.go  waiting for sockets, a deadline or another goroutine
+//	socket_linux.go   a link's socket
+//	sockets_linux.go  those of all links
+//	batch_linux.go    many packets in one system call
+//	poller_linux.go   waiting for sockets, a deadline or another goroutine
 package wire

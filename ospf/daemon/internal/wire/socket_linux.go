@@ -115,8 +115,5 @@ func (s *Socket) SetDesignated(designated bool) error {
 	return err
 }
 
-// FD returns the descriptor to wait for.
-func (s *Socket) FD() int { return s.fd }
-
 // Close closes the socket, which also takes it out of a [Poller].
 func (s *Socket) Close() { _ = unix.Close(s.fd) }

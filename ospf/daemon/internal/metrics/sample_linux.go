@@ -1,0 +1,129 @@
+package metrics
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
+)
+
+// A Sample is the daemon's state at one moment, on its way to becoming metrics.
+type Sample struct {
+	routerID   codec.ID
+	mode       ospf.Mode
+	restarting bool
+	counters   ospf.Counters
+	loop       loop.Stats
+	database   map[codec.LSType]int
+	interfaces []ospf.InterfaceStatus
+	neighbors  []ospf.NeighborStatus
+	xl         ospf.XLStatus
+	out        chan<- prometheus.Metric
+}
+
+// Take takes a sample, on the loop.
+func Take(c *loop.Core, restarting bool) *Sample {
+	cfg, r := &c.Config().Router, c.Router
+	return &Sample{
+		routerID: cfg.RouterID, mode: cfg.XL.Mode, restarting: restarting, counters: r.Counters(), loop: c.Stats(),
+		database: r.DatabaseSize(), interfaces: c.Interfaces(), neighbors: r.Neighbors(), xl: r.XL(),
+	}
+}
+
+// emit makes one series. Labels come as pairs of name and value, and a name that ends in _total is a counter.
+func emit[T int | uint64 | float64](s *Sample, name, help string, value T, labels ...string) {
+	kind, pairs := prometheus.GaugeValue, prometheus.Labels{}
+	if strings.HasSuffix(name, "_total") {
+		kind = prometheus.CounterValue
+	}
+	for pair := range slices.Chunk(labels, 2) {
+		pairs[pair[0]] = strings.ToValidUTF8(pair[1], "?")
+	}
+	s.out <- prometheus.MustNewConstMetric(prometheus.NewDesc("ospfxl_"+name, help, nil, pairs), kind, float64(value))
+}
+
+func oneIf(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+func (s *Sample) emitTotals() {
+	c := &s.counters
+	emit(s, "info", "The router's identity.", 1, "router_id", s.routerID.String(), "mode", string(s.mode))
+	emit(s, "restarting", "1 until a graceful restart is complete.", oneIf(s.restarting))
+	for direction, counts := range map[string]ospf.PacketCounts{"sent": c.Sent, "received": c.Received} {
+		for kind, count := range map[string]uint64{"hello": counts.Hello, "dd": counts.DD, "lsr": counts.Request, "lsu": counts.Update, "lsack": counts.Ack} {
+			emit(s, "packets_"+direction+"_total", "OSPF packets "+direction+".", count, "type", kind)
+		}
+	}
+	for reason, count := range c.Drops {
+		emit(s, "drops_total", "Packets and LSAs refused.", count, "reason", string(reason))
+	}
+	emit(s, "send_errors_total", "Packets that the kernel refused, or too large for IP.", s.loop.SendErrors+c.Oversize)
+	emit(s, "lsa_copies_total", "LSAs in the updates sent.", c.LSACopies)
+	emit(s, "lsa_retransmissions_total", "LSAs sent again for want of an acknowledgment.", c.Retransmissions)
+	emit(s, "lsas_originated_total", "New instances of our own LSAs.", c.Originated)
+	emit(s, "lsas_reclaimed_total", "Newer instances of our own LSAs that reached us.", c.Reclaimed)
+	emit(s, "lsas_aged_out_total", "LSAs that reached MaxAge in the database.", c.AgedOut)
+	emit(s, "spf_runs_total", "Routing table calculations.", c.SPFRuns)
+	emit(s, "spf_seconds_total", "Time in the protocol steps that calculated the routing table.", s.loop.SPFTime.Seconds())
+	for t := codec.TypeRouter; t <= codec.TypeOpaqueAS; t++ {
+		if t.Known() {
+			emit(s, "lsas", "LSAs in the database.", s.database[t], "type", t.String())
+		}
+	}
+	emit(s, "redistributed_routes", "Routes from outside OSPF that we announce.", s.loop.Redistributed)
+	emit(s, "kernel_routes", "Routes meant for the kernel.", s.loop.FIB.Routes)
+	emit(s, "kernel_routes_pending", "Route changes not yet given to the kernel.", s.loop.FIB.Pending)
+	emit(s, "kernel_routes_refused", "Route changes that wait for another try.", s.loop.FIB.Refused)
+	emit(s, "kernel_route_errors_total", "Route changes that the kernel refused.", s.loop.FIB.Errors)
+	emit(s, "kernel_route_repairs_total", "Routes of ours found missing or changed.", s.loop.FIB.Repairs)
+	emit(s, "netlink_overruns_total", "Times that the kernel's notifications were lost.", s.loop.FIB.Overruns+s.loop.LinkOverruns)
+}
+
+// neighborStates is in the order of ospfNbrState (RFC 4750), which counts from 1.
+var neighborStates = []string{"Down", "Attempt", "Init", "2-Way", "ExStart", "Exchange", "Loading", "Full"}
+
+func (s *Sample) emitInterfaces() {
+	for _, i := range s.interfaces {
+		labels := []string{"interface", i.Name, "area", i.Area.String()}
+		emit(s, "interface_up", "1 unless the interface is down.", oneIf(i.State != "Down"), labels...)
+		emit(s, "interface_cost", "The interface's cost.", i.Cost, labels...)
+		emit(s, "interface_full_neighbors", "Neighbours in state Full.", i.FullNeighbors, labels...)
+	}
+	for _, n := range s.neighbors {
+		labels := []string{"interface", n.Interface, "neighbor", n.RouterID.String(), "address", n.Address.String()}
+		emit(s, "neighbor_state", "3 Init, 4 2-Way, 5 ExStart, 6 Exchange, 7 Loading, 8 Full.", slices.Index(neighborStates, n.State)+1, labels...)
+		emit(s, "neighbor_unacknowledged_lsas", "The length of the retransmission list.", n.Unacknowledged, labels...)
+	}
+}
+
+func (s *Sample) emitXL() {
+	for _, a := range s.xl.Areas {
+		emit(s, "xl_epsilon", "The epsilon in force.", a.Epsilon, "area", a.Area.String())
+		emit(s, "refresh_reduction", "1 while our LSAs are flooded with DoNotAge.", oneIf(a.DoNotAge), "area", a.Area.String())
+	}
+	// A point-to-multipoint interface has several views.
+	type series struct{ iface, rule string }
+	holding, sent, held := map[string]int{}, map[series]uint64{}, map[series]uint64{}
+	for _, v := range s.xl.Views {
+		holding[v.Interface] += v.Holding
+		for _, r := range v.Rules {
+			sent[series{v.Interface, r.Rule}] += r.Sent
+			held[series{v.Interface, r.Rule}] += r.Held
+		}
+	}
+	for name, count := range holding {
+		emit(s, "xl_holding_lsas", "LSAs held now.", count, "interface", name)
+	}
+	for at := range sent {
+		emit(s, "xl_sent_total", "LSAs that a rule of XL sent.", sent[at], "interface", at.iface, "rule", at.rule)
+		emit(s, "xl_held_total", "LSAs that a rule of XL held.", held[at], "interface", at.iface, "rule", at.rule)
+	}
+}
