@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
@@ -25,7 +26,7 @@ func newCheck() *cobra.Command {
 			}
 			r := cfg.Router
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: router %v, XL %s, %s\n",
-				path, r.RouterID, r.XL.Mode, quantity(len(r.Interfaces), "interface table"))
+				path, r.RouterID, r.XL.Mode, render.Quantity(len(r.Interfaces), "interface table"))
 			return err
 		},
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/events"
 )
@@ -80,7 +81,7 @@ func (o *compareCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	if o.json {
-		err = printJSON(cmd.OutOrStdout(), result)
+		err = render.JSON(cmd.OutOrStdout(), result)
 	} else {
 		err = printComparison(cmd.OutOrStdout(), result)
 	}
@@ -110,7 +111,7 @@ func printComparison(w io.Writer, result *compare.Result) error {
 	fmt.Fprintf(w, "%s\n%s\n", result.Heading(), compare.Legend)
 	for _, table := range result.Tables() {
 		fmt.Fprintln(w)
-		if err := printTable(w, append([][]string{table.Header}, table.Rows...)); err != nil {
+		if err := render.Table(w, append([][]string{table.Header}, table.Rows...)); err != nil {
 			return err
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
 
 func init() { commands = append(commands, newFlush) }
@@ -19,7 +21,7 @@ and resets no adjacency. A neighbour that runs XL may hold the news in its turn.
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			released, err := q.Flush(cmd.Context())
 			if err == nil {
-				_, err = fmt.Fprintf(cmd.OutOrStdout(), "Released %s.\n", quantity(released, "held LSA"))
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "Released %s.\n", render.Quantity(released, "held LSA"))
 			}
 			return err
 		},

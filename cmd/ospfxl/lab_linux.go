@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/lab"
 	"github.com/ospfxl/ospfxl/interop/report"
@@ -178,7 +179,7 @@ func (c *labCommand) emit(cmd *cobra.Command, result *lab.Result) (err error) {
 	if c.output.json {
 		brief := *result
 		brief.Result = *briefResult(r.Result)
-		err = printJSON(cmd.OutOrStdout(), brief)
+		err = render.JSON(cmd.OutOrStdout(), brief)
 	} else {
 		err = printResult(cmd.OutOrStdout(), r)
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/interop/replay"
 )
@@ -95,7 +96,7 @@ func printList[T any](p replayPrinter, heading string, header []string, items []
 	for _, item := range items[:min(most, len(items))] {
 		rows = append(rows, row(item))
 	}
-	_ = printTable(p, rows)
+	_ = render.Table(p, rows)
 }
 
 func secondsText(seconds float64) string {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/interop/replay"
 	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/interop/report/page"
@@ -109,7 +110,7 @@ func checkWritable(path string) error {
 func (o *resultFlags) emit(w io.Writer, r report.Report) error {
 	var err error
 	if o.json {
-		err = printJSON(w, briefResult(r.Result))
+		err = render.JSON(w, briefResult(r.Result))
 	} else {
 		err = printResult(w, r)
 	}
@@ -146,7 +147,7 @@ func printResult(w io.Writer, rep report.Report) error {
 	var b bytes.Buffer
 	table := func(t page.Table) {
 		b.WriteString("\n")
-		_ = printTable(&b, append([][]string{t.Header}, t.Rows...)) // a Buffer cannot fail
+		_ = render.Table(&b, append([][]string{t.Header}, t.Rows...)) // a Buffer cannot fail
 	}
 	fmt.Fprintf(&b, "%s: %d routers, %d links, %d events in %v\nXL: %s, epsilon %g, on %d routers, multipath %s\n",
 		r.Topology, r.Routers, r.Links, r.Events, time.Duration(r.Seconds*float64(time.Second)).Round(time.Millisecond), r.Mode, r.Epsilon, r.XLRouters, onOrOff[r.Multipath])

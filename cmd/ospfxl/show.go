@@ -9,7 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/show"
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
@@ -39,14 +42,11 @@ func showCommand[T any](q *query, name, short string, get func(daemon.Client, co
 		case err != nil:
 			return err
 		case q.json:
-			return printJSON(cmd.OutOrStdout(), answer)
+			return render.JSON(cmd.OutOrStdout(), answer)
 		}
 		return text(cmd.OutOrStdout(), answer)
 	}}
 }
-
-// showSubcommands holds a constructor for each thing to show. A service's file adds to it.
-var showSubcommands = []func(*query) *cobra.Command{newShowDatabase, newShowTopology}
 
 func newShow() *cobra.Command {
 	q := &query{}
@@ -57,18 +57,28 @@ func newShow() *cobra.Command {
 		Args:    cobra.NoArgs, // so that a misspelt subcommand is an error
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	})
-	neighbors := showCommand(q, "neighbors", "Neighbours, whether they run XL, and why any is stuck", daemon.Client.Neighbors, q.printNeighbors(cmd))
-	neighbors.Aliases = []string{"neighbours"}
 	cmd.AddCommand(
-		neighbors,
-		showCommand(q, "status", "A summary of the router", daemon.Client.Status, printStatus),
-		showCommand(q, "interfaces", "Interfaces, and the last packet that each refused", daemon.Client.Interfaces, printInterfaces),
-		showCommand(q, "routes", "The routing table", daemon.Client.Routes, printRoutes),
-		showCommand(q, "xl", "What XL has sent and held, for each neighbour and rule", daemon.Client.XL, printXLStatus),
+		newShowNeighbors(q), newShowDatabase(q), newShowTopology(q),
+		showCommand(q, "status", "A summary of the router", daemon.Client.Status, show.Status),
+		showCommand(q, "interfaces", "Interfaces, and the last packet that each refused", daemon.Client.Interfaces, show.Interfaces),
+		showCommand(q, "routes", "The routing table", daemon.Client.Routes, show.Routes),
+		showCommand(q, "xl", "What XL has sent and held, for each neighbour and rule", daemon.Client.XL, show.XL),
+		showCommand(q, "bfd", "BFD sessions and their timers", daemon.Client.BFD, show.BFD),
+		showCommand(q, "bgp", "BGP sessions, the BGP-LS feed and redistribution", daemon.Client.BGP, show.BGP),
 	)
-	for _, subcommand := range showSubcommands {
-		cmd.AddCommand(subcommand(q))
-	}
+	return cmd
+}
+
+func newShowNeighbors(q *query) *cobra.Command {
+	var cmd *cobra.Command
+	cmd = showCommand(q, "neighbors", "Neighbours, whether they run XL, and why any is stuck", daemon.Client.Neighbors, func(w io.Writer, neighbors []ospf.NeighborStatus) error {
+		interfaces, err := q.Interfaces(cmd.Context())
+		if err != nil {
+			return err
+		}
+		return show.Neighbors(w, neighbors, interfaces)
+	})
+	cmd.Aliases = []string{"neighbours"}
 	return cmd
 }
 
@@ -80,7 +90,7 @@ func newShowDatabase(q *query) *cobra.Command {
 			return nil, err
 		}
 		return c.Database(ctx, types...)
-	}, printDatabase)
+	}, show.Database)
 	cmd.Flags().StringSliceVar(&names, "type", nil, "only LSAs of these `types`, by name or number")
 	return cmd
 }
@@ -108,7 +118,7 @@ func newShowTopology(q *query) *cobra.Command {
 		if dot {
 			return t.WriteDOT(w)
 		}
-		return printTopology(w, t)
+		return show.Topology(w, t)
 	})
 	cmd.Flags().BoolVar(&dot, "dot", false, "print a Graphviz graph")
 	return cmd

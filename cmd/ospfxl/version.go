@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
 
 // packagedVersion is set by the linker when a package is built.
@@ -39,7 +41,7 @@ func newVersion() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			v := currentVersion()
 			if asJSON {
-				return printJSON(cmd.OutOrStdout(), v)
+				return render.JSON(cmd.OutOrStdout(), v)
 			}
 			_, err := fmt.Fprintf(cmd.OutOrStdout(), "ospfxl %s (%s, %s)\n", v.Version, v.Go, v.Platform)
 			return err
