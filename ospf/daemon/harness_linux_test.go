@@ -21,6 +21,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
+	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
@@ -307,6 +308,14 @@ func (h *host) status() Status {
 func (h *host) awaitFull(count int) {
 	h.t.Helper()
 	eventually(h.t, fmt.Sprintf("%d full neighbours of %s", count, h.id), func() bool { return h.status().FullNeighbors == count })
+}
+
+func (h *host) awaitAcknowledged() {
+	h.t.Helper()
+	eventually(h.t, "acknowledgments to "+h.id, func() bool {
+		all, err := h.Neighbors(h.t.Context())
+		return err == nil && !slices.ContainsFunc(all, func(n ospf.NeighborStatus) bool { return n.Unacknowledged > 0 })
+	})
 }
 
 func (h *host) awaitLog(text string) {

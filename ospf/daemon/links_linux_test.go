@@ -77,6 +77,8 @@ func (p *tap) latest(wanted func([]byte) bool) (last []byte) {
 	return last
 }
 
+func isHello(data []byte) bool { return data[1] == byte(codec.PacketHello) }
+
 func TestBroadcastNetwork(t *testing.T) {
 	hosts := newHosts(t, 4)
 	hub, routers := hosts[3], hosts[:3]
@@ -212,7 +214,7 @@ func TestFloodStarvesNoOtherLink(t *testing.T) {
 		expect.NoError(t, noise.send(make([]byte, 1000)))
 	}
 	hellos.latest(func([]byte) bool { return false })
-	eventually(t, "a Hello", func() bool { return hellos.latest(func([]byte) bool { return true }) != nil })
+	eventually(t, "a Hello", func() bool { return hellos.latest(isHello) != nil })
 	progress := make(chan ospf.Counters, 1)
 	var look func(*loop.Core)
 	look = func(core *loop.Core) {
@@ -258,7 +260,7 @@ func TestPauseKillsNoNeighbor(t *testing.T) {
 	in, out := a.tap("eth0"), b.tap("eth0")
 	var hello []byte
 	eventually(t, "a Hello", func() bool {
-		hello = in.latest(func(data []byte) bool { return data[1] == byte(codec.PacketHello) })
+		hello = in.latest(isHello)
 		return hello != nil
 	})
 

@@ -42,6 +42,7 @@ func TestReload(t *testing.T) {
 			t.Errorf("a bad config gave %v, and the cost %d", err, a.iface("eth0").Cost)
 		}
 	}
+	a.configure(p2p + "prioritty = 2")
 	if out, err := a.command("restart"); err == nil {
 		t.Errorf("a restart with a bad config gave %s", out)
 	}
@@ -86,6 +87,9 @@ func TestGracefulRestartLosesNoPacket(t *testing.T) {
 		outcome <- err
 	}()
 
+	// A neighbour that still owes the router a changed LSA refuses to help (RFC 3623 §3.1).
+	a.awaitAcknowledged()
+	c.awaitAcknowledged()
 	first := b.status()
 	expect.Text(t, b.output("restart"), "Restarted, with 2 neighbours Full; 2 were before.")
 	if second := b.status(); second.PID != first.PID || !second.Started.After(first.Started) {

@@ -91,10 +91,7 @@ func TestExplainFlushAndEpsilon(t *testing.T) {
 	hold := func() {
 		t.Helper()
 		for _, cost := range []int{12, 10} {
-			eventually(t, "acknowledgments", func() bool {
-				all, err := b.Neighbors(t.Context())
-				return err == nil && all[0].Unacknowledged+all[1].Unacknowledged == 0
-			})
+			b.awaitAcknowledged()
 			setCost(strconv.Itoa(cost))
 			eventually(t, "the new cost", func() bool {
 				graph, err := b.Topology(t.Context())
