@@ -10,12 +10,7 @@ import (
 
 func runCompare(t *testing.T, args ...string) (string, error) {
 	t.Helper()
-	var out strings.Builder
-	root := newRoot()
-	root.SetOut(&out)
-	root.SetArgs(append([]string{"compare", "--topology", "ring:6"}, args...))
-	err := root.ExecuteContext(t.Context())
-	return out.String(), err
+	return runWithInput(t, nil, append([]string{"compare", "--topology", "ring:6"}, args...)...)
 }
 
 func TestCompareJSON(t *testing.T) {

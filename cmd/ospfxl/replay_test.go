@@ -12,26 +12,6 @@ import (
 
 const publicCaptures = "../../../shared/captures/"
 
-func runWithInput(t *testing.T, input []byte, args ...string) (string, error) {
-	t.Helper()
-	var out strings.Builder
-	root := newRoot()
-	root.SetIn(bytes.NewReader(input))
-	root.SetOut(&out)
-	root.SetArgs(args)
-	err := root.ExecuteContext(t.Context())
-	return out.String(), err
-}
-
-func fileBytes(t *testing.T, path string) []byte {
-	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 func TestReplayAgreesWithTshark(t *testing.T) {
 	paths, _ := filepath.Glob(publicCaptures + "*.expected.json")
 	if len(paths) == 0 {

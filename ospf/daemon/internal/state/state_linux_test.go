@@ -1,6 +1,7 @@
 package state
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -67,5 +68,29 @@ func TestState(t *testing.T) {
 	}
 	if got := warnings.String(); strings.Count(got, "ignoring the state file") != 3 || !strings.Contains(got, "version 2") {
 		t.Errorf("the warnings are %q", got)
+	}
+}
+
+func TestFilesOfReleasesAreReadWhole(t *testing.T) {
+	paths, _ := filepath.Glob("../../../../testdata/releases/*/state.json")
+	if len(paths) == 0 {
+		t.Fatal("no release has left a state file")
+	}
+	for _, released := range paths {
+		old, err := read(released)
+		expect.NoError(t, err)
+		again, err := json.Marshal(old)
+		expect.NoError(t, err)
+		expect.Text(t, string(again), strings.FieldsFunc(expect.File(t, released), func(r rune) bool { return strings.ContainsRune("{,}\n", r) })...)
+
+		// Its grace period is moved to this boot, and the clock set back so that only the file can give the counters.
+		path, cfg := filepath.Join(t.TempDir(), "state.json"), keyed
+		cfg.RouterID = old.Grace.RouterID
+		moved := strings.NewReplacer(old.Grace.BootID, bootID(), fmt.Sprint(old.Grace.Until), fmt.Sprint(uptime()+60)).Replace(expect.File(t, released))
+		expect.NoError(t, os.WriteFile(path, []byte(moved), 0o600))
+		_, boot := Open(path, &cfg, time.Unix(0, 0), func(_ string, err error) { expect.NoError(t, err) })
+		if old.BootCount == 0 || boot.Count != old.BootCount+1 || boot.AuthSequence != old.AuthSequence || boot.Grace < 30*time.Second {
+			t.Errorf("%s gave the boot %+v", released, boot)
+		}
 	}
 }
