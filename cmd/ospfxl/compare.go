@@ -1,14 +1,13 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"io"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/events"
 )
@@ -16,9 +15,9 @@ import (
 func init() { commands = append(commands, newCompare) }
 
 type compareCommand struct {
-	config                   compare.Config
-	topology, script, report string
-	json                     bool
+	config           compare.Config
+	output           results.Output
+	topology, script string
 }
 
 func newCompare() *cobra.Command {
@@ -40,7 +39,7 @@ These are abstract models, without packets or refreshes. "ospfxl sim" runs the r
 	}
 	f, c := cmd.Flags(), &o.config
 	f.SortFlags = false
-	f.StringVar(&o.topology, "topology", "grid:8x8", topologyForms)
+	f.StringVar(&o.topology, "topology", "grid:8x8", input.TopologyForms)
 	f.StringVar(&c.Model, "model", c.Model, "link failures: standard, flapping or none")
 	f.DurationVar(&c.CostChanges, "cost-changes", 0, "change each link's cost this often, on average")
 	f.DurationVar(&c.RouterFailures, "router-failures", 0, "stop each router after this long, on average")
@@ -60,8 +59,8 @@ These are abstract models, without packets or refreshes. "ospfxl sim" runs the r
 	f.StringVar(&c.DIVMode, "div-mode", c.DIVMode, "div: normal or alternate")
 	f.Float64Var(&c.Loss, "loss", c.Loss, "div: chance that a message is lost")
 	f.DurationVar(&c.Reorder, "reorder", c.Reorder, "div: delay each message by a random time up to this")
-	f.BoolVar(&o.json, "json", false, "print JSON")
-	f.StringVar(&o.report, "report", "", "write an HTML report to this `file`")
+	f.BoolVar(&o.output.JSON, "json", false, "print JSON")
+	f.StringVar(&o.output.Report, "report", "", "write an HTML report to this `file`")
 	return cmd
 }
 
@@ -69,32 +68,18 @@ func (o *compareCommand) run(cmd *cobra.Command, _ []string) error {
 	if err := o.load(cmd); err != nil {
 		return err
 	}
-	shown := time.Now()
-	o.config.Progress = func(done, total int) {
-		if done < total && time.Since(shown) > 3*time.Second {
-			shown = time.Now()
-			fmt.Fprintf(cmd.ErrOrStderr(), "%d of %d runs done\n", done, total)
-		}
-	}
+	o.config.Progress = render.RunsDone(cmd.ErrOrStderr())
 	result, err := compare.Run(cmd.Context(), o.config)
 	if err != nil {
 		return err
 	}
-	if o.json {
-		err = render.JSON(cmd.OutOrStdout(), result)
-	} else {
-		err = printComparison(cmd.OutOrStdout(), result)
-	}
-	if o.report != "" {
-		err = errors.Join(err, result.Page().WriteFile(o.report))
-	}
-	return errors.Join(err, result.Err())
+	return o.output.EmitComparison(cmd.OutOrStdout(), result)
 }
 
 // load reads the files. A script sets the model and the duration, unless flags do.
 func (o *compareCommand) load(cmd *cobra.Command) (err error) {
 	c := &o.config
-	if c.Topology, err = loadTopology(o.topology); err != nil || o.script == "" {
+	if c.Topology, err = input.Topology(o.topology); err != nil || o.script == "" {
 		return err
 	}
 	if !cmd.Flags().Changed("model") {
@@ -105,15 +90,4 @@ func (o *compareCommand) load(cmd *cobra.Command) (err error) {
 		c.Duration = c.Script.End() + time.Minute
 	}
 	return err
-}
-
-func printComparison(w io.Writer, result *compare.Result) error {
-	fmt.Fprintf(w, "%s\n%s\n", result.Heading(), compare.Legend)
-	for _, table := range result.Tables() {
-		fmt.Fprintln(w)
-		if err := render.Table(w, append([][]string{table.Header}, table.Rows...)); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -22,7 +22,7 @@ The result holds the file's OSPF secrets.`,
 		Example: "  ospfxl import /etc/frr/frr.conf >ospfxl.toml",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return migrate.FRR(args[0], local, migrate.Streams{In: cmd.InOrStdin(), Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr()})
+			return migrate.FRR(args[0], local, streams(cmd))
 		},
 	}
 	cmd.Flags().BoolVar(&local, "local-addresses", true, "use this machine's addresses where the file has none")

@@ -1,19 +1,20 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/live"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/lab"
-	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/ospf"
 )
 
@@ -21,7 +22,7 @@ func init() { commands = append(commands, newLab) }
 
 type labCommand struct {
 	options                                    lab.Options
-	output                                     resultFlags
+	output                                     results.Output
 	topology, script, saveScript, containerlab string
 	mode, baseline                             string
 	others, routers, lazy                      []string
@@ -50,7 +51,7 @@ It needs root for FRR. Otherwise it runs in a user namespace, where the system a
 	}
 	f, o := cmd.Flags(), &c.options
 	f.SortFlags = false
-	f.StringVar(&c.topology, "topology", "grid:4x4", topologyForms)
+	f.StringVar(&c.topology, "topology", "grid:4x4", input.TopologyForms)
 	f.StringVar(&o.Addressing, "addressing", "unnumbered", "of links: unnumbered, p2p30, p2p31, lan or mixed")
 	f.Float64Var(&o.Share, "share", 1, "share of the routers that run XL, from 0 to 1")
 	f.StringSliceVar(&c.others, "others", []string{string(lab.FRR)}, "`kinds` that the other routers take in turn: frr, bird or off (ospfxl without XL)")
@@ -78,7 +79,7 @@ It needs root for FRR. Otherwise it runs in a user namespace, where the system a
 	f.StringVar(&o.BaselineCapture, "baseline-pcap", "", "save the baseline's in this `file`")
 	f.BoolVar(&c.stay, "stay", false, "keep the lab up, with a prompt; it measures first only if asked for events or results")
 	f.StringVar(&c.containerlab, "containerlab", "", "run nothing, and write the lab for containerlab into this `directory`")
-	c.output.add(cmd)
+	addOutputFlags(cmd, &c.output)
 	for _, flag := range []string{"links", "flaps", "gap"} {
 		cmd.MarkFlagsMutuallyExclusive("script", flag)
 	}
@@ -110,7 +111,7 @@ func (c *labCommand) load(cmd *cobra.Command) (err error) {
 	if o.Binary, err = os.Executable(); err != nil {
 		return err
 	}
-	if o.Topology, err = loadTopology(c.topology); err != nil {
+	if o.Topology, err = input.Topology(c.topology); err != nil {
 		return err
 	}
 	if c.script != "" {
@@ -132,56 +133,12 @@ func (c *labCommand) run(cmd *cobra.Command, _ []string) error {
 		}
 		return err
 	}
-	o := &c.options
-	if err := errors.Join(c.output.check(c.topology, c.script), c.load(cmd)); err != nil {
+	if err := errors.Join(c.output.Check(c.topology, c.script), c.load(cmd)); err != nil {
 		return err
 	}
-	if c.saveScript != "" {
-		if err := os.WriteFile(c.saveScript, []byte(o.Script.Format(o.Topology)), 0o666); err != nil {
-			return err
-		}
-	}
-	if c.containerlab != "" {
-		return lab.Export(c.containerlab, *o)
-	}
-	o.Progress = func(news string) { fmt.Fprintln(cmd.ErrOrStderr(), news) }
-	l, err := lab.Start(cmd.Context(), *o)
-	if err == nil {
-		err = c.use(cmd, l)
-		err = errors.Join(err, l.Close())
-	}
-	if errors.Is(err, context.Canceled) {
-		return errors.New("interrupted; the lab has been taken down")
-	}
-	return err
-}
-
-func (c *labCommand) use(cmd *cobra.Command, l *lab.Lab) (failure error) {
-	measure := !c.stay
-	for _, flag := range []string{"script", "links", "flaps", "gap", "probe-rate", "baseline", "baseline-pcap", "json", "report", "save"} {
-		measure = measure || cmd.Flags().Changed(flag)
-	}
-	if measure {
-		result, err := l.Measure(cmd.Context())
-		if err != nil {
-			return err
-		}
-		failure = c.emit(cmd, result)
-	}
-	if c.stay {
-		return errors.Join(failure, l.Console(cmd.Context(), os.Stdin, cmd.OutOrStdout()))
-	}
-	return failure
-}
-
-func (c *labCommand) emit(cmd *cobra.Command, result *lab.Result) (err error) {
-	r := report.Report{Source: "lab", Result: &result.Result, Topology: c.options.Topology, Notes: result.Notes()}
-	if c.output.json {
-		brief := *result
-		brief.Result = *briefResult(r.Result)
-		err = render.JSON(cmd.OutOrStdout(), brief)
-	} else {
-		err = printResult(cmd.OutOrStdout(), r)
-	}
-	return errors.Join(err, c.output.writeFiles(r), result.Failure())
+	asksForResults := slices.ContainsFunc([]string{"script", "links", "flaps", "gap", "probe-rate", "baseline", "baseline-pcap", "json", "report", "save"}, cmd.Flags().Changed)
+	return live.Run(cmd.Context(), live.Plan{
+		Options: c.options, Output: c.output, SaveScript: c.saveScript, Containerlab: c.containerlab,
+		Measure: !c.stay || asksForResults, Stay: c.stay,
+	}, streams(cmd))
 }

@@ -1,5 +1,17 @@
 // Command ospfxl is an OSPFv2 router that floods less, with the tools to
 // simulate and measure it.
+//
+// Each subcommand has a file here, with its help, its flags and a call. flags.go
+// has the flags that several share. The work is done in these packages:
+//
+//	internal/process  run and restart: the router as a process
+//	internal/show     a running router's answers, in words
+//	internal/migrate  import
+//	internal/inspect  replay
+//	internal/live     lab
+//	internal/input    topologies, captures and keys
+//	internal/results  printing and saving a measurement
+//	internal/render   tables, JSON and progress
 package main
 
 import (
@@ -10,6 +22,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
 
 // commands holds a constructor for each subcommand. The file of a subcommand
@@ -27,6 +41,10 @@ func newRoot() *cobra.Command {
 		root.AddCommand(command())
 	}
 	return root
+}
+
+func streams(cmd *cobra.Command) render.Streams {
+	return render.Streams{In: cmd.InOrStdin(), Out: cmd.OutOrStdout(), Err: cmd.ErrOrStderr()}
 }
 
 func main() {

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/inspect"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/lab"
 	"github.com/ospfxl/ospfxl/interop/replay"
@@ -106,7 +107,7 @@ var documents = map[string]reflect.Type{
 	"sim":             reflect.TypeFor[sim.Result](),
 	"lab":             reflect.TypeFor[lab.Result](),
 	"compare":         reflect.TypeFor[compare.Result](),
-	"replay":          reflect.TypeFor[replayResult](),
+	"replay":          reflect.TypeFor[inspect.Result](),
 	"replay database": reflect.TypeFor[[]replay.Entry](),
 	"replay lsas":     reflect.TypeFor[[]replay.Instance](),
 	"version":         reflect.TypeFor[buildVersion](),

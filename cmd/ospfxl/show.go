@@ -18,22 +18,6 @@ import (
 
 func init() { commands = append(commands, newShow) }
 
-// A query holds the flags of a command that talks to a running router.
-type query struct {
-	daemon.Client
-	json bool
-}
-
-func (q *query) socketFlag(cmd *cobra.Command) *cobra.Command {
-	cmd.PersistentFlags().StringVar(&q.Socket, "socket", daemon.DefaultSocket, "the control socket's `path`")
-	return cmd
-}
-
-func (q *query) flags(cmd *cobra.Command) *cobra.Command {
-	cmd.PersistentFlags().BoolVar(&q.json, "json", false, "print JSON")
-	return q.socketFlag(cmd)
-}
-
 // showCommand returns a subcommand of show, which prints an answer as text or JSON.
 func showCommand[T any](q *query, name, short string, get func(daemon.Client, context.Context) (T, error), text func(io.Writer, T) error) *cobra.Command {
 	return &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {

@@ -1,12 +1,13 @@
 package main
 
 import (
-	"fmt"
-	"net/netip"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/interop/sim"
@@ -17,7 +18,7 @@ func init() { commands = append(commands, newSim) }
 
 type simCommand struct {
 	simFlags
-	output                  resultFlags
+	output                  results.Output
 	topology, model, script string
 }
 
@@ -38,19 +39,19 @@ state for loops, black holes and stretch. It needs no privileges, and a seed rep
 	}
 	f, o := cmd.Flags(), &c.options
 	f.SortFlags = false
-	f.StringVar(&c.topology, "topology", "grid:8x8", topologyForms)
+	f.StringVar(&c.topology, "topology", "grid:8x8", input.TopologyForms)
 	f.StringVar(&c.model, "model", "flapping", "link failures: standard or flapping")
 	f.StringVar(&c.script, "script", "", "play the events in this `file` instead of the model")
 	f.DurationVar(&o.Duration, "duration", 24*time.Hour, "simulated time")
 	c.add(cmd)
-	c.output.add(cmd)
+	addOutputFlags(cmd, &c.output)
 	cmd.MarkFlagsMutuallyExclusive("model", "script")
 	return cmd
 }
 
 func (c *simCommand) load(cmd *cobra.Command) (err error) {
 	o := &c.options
-	if o.Topology, err = loadTopology(c.topology); err != nil {
+	if o.Topology, err = input.Topology(c.topology); err != nil {
 		return err
 	}
 	if c.script != "" {
@@ -67,7 +68,7 @@ func (c *simCommand) load(cmd *cobra.Command) (err error) {
 }
 
 func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
-	if err := c.output.check(c.topology, c.script); err != nil {
+	if err := c.output.Check(c.topology, c.script); err != nil {
 		return err
 	}
 	if err := c.load(cmd); err != nil {
@@ -77,7 +78,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	return c.output.emit(cmd.OutOrStdout(), report.Report{Source: "sim", Result: result, Topology: c.options.Topology})
+	return c.output.Emit(cmd.OutOrStdout(), report.Report{Source: "sim", Result: result, Topology: c.options.Topology})
 }
 
 // simFlags are the settings of a simulation, but for its network and its events.
@@ -108,7 +109,7 @@ func (c *simFlags) add(cmd *cobra.Command) {
 	f.Float64SliceVar(&c.shares, "sweep-share", nil, "also run XL on each of these `shares` of the routers")
 }
 
-func (c *simFlags) simulate(cmd *cobra.Command, output *resultFlags) (*sim.Result, error) {
+func (c *simFlags) simulate(cmd *cobra.Command, output *results.Output) (*sim.Result, error) {
 	o := c.options
 	o.XL.Mode, o.NoRefreshReduction = ospf.Mode(c.mode), !c.refreshReduction
 	if !cmd.Flags().Changed("multipath") {
@@ -118,20 +119,9 @@ func (c *simFlags) simulate(cmd *cobra.Command, output *resultFlags) (*sim.Resul
 	if o.XL.LazyPrefixes, err = parseLazyPrefixes(c.lazy); err != nil {
 		return nil, err
 	}
-	if output.report != "" && !cmd.Flags().Changed("transients") {
+	if output.Report != "" && !cmd.Flags().Changed("transients") {
 		o.Transients = true
 	}
-	o.Progress = showProgress(cmd.ErrOrStderr())
+	o.Progress = render.Progress(cmd.ErrOrStderr())
 	return sim.Sweep(cmd.Context(), o, c.epsilons, c.shares)
-}
-
-func parseLazyPrefixes(texts []string) (prefixes []netip.Prefix, err error) {
-	for _, text := range texts {
-		p, err := netip.ParsePrefix(text)
-		if err != nil {
-			return nil, fmt.Errorf("--lazy-prefixes: %q is not a prefix such as 10.0.0.0/9", text)
-		}
-		prefixes = append(prefixes, p)
-	}
-	return prefixes, nil
 }

@@ -3,23 +3,17 @@ package migrate
 
 import (
 	"fmt"
-	"io"
 	"net"
 	"net/netip"
 	"os"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
-// Streams are those of the command. Notes go to Err.
-type Streams struct {
-	In       io.Reader
-	Out, Err io.Writer
-}
-
 // FRR converts the file at path, or the input for "-". With local, this machine's
 // addresses stand in for those that the file lacks.
-func FRR(path string, local bool, std Streams) (err error) {
+func FRR(path string, local bool, std render.Streams) (err error) {
 	in := std.In
 	if path != "-" {
 		f, err := os.Open(path)

@@ -1,9 +1,7 @@
-package main
+package inspect
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -23,11 +21,11 @@ const (
 	shownLSAs        = 40
 )
 
-// A replayPrinter leaves the reporting of a failed write to Flush.
-type replayPrinter struct{ *bufio.Writer }
+// A printer leaves the reporting of a failed write to Flush.
+type printer struct{ *bufio.Writer }
 
-func printReplay(w io.Writer, name string, r *replayResult, database []replay.Entry, wholeDatabase bool) error {
-	p := replayPrinter{bufio.NewWriter(w)}
+func printText(w io.Writer, name string, r *Result, database []replay.Entry, wholeDatabase bool) error {
+	p := printer{bufio.NewWriter(w)}
 	p.counts(name, &r.Summary)
 	if r.Routes == nil && r.StandIn == nil && r.WhatIf == nil {
 		p.adjacencies(r.Adjacencies)
@@ -48,42 +46,8 @@ func printReplay(w io.Writer, name string, r *replayResult, database []replay.En
 	return p.Flush()
 }
 
-// printReplayJSON adds the lists of LSAs to the result one by one, since there may be millions.
-func printReplayJSON(w io.Writer, r *replayResult, capture *replay.Capture) error {
-	head, err := json.MarshalIndent(r, "", "  ")
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "%s", bytes.TrimSuffix(head, []byte("\n}")))
-	if err := printJSONList(out, "database", capture.Database()); err != nil {
-		return err
-	}
-	if err := printJSONList(out, "lsas", capture.Instances()); err != nil {
-		return err
-	}
-	fmt.Fprintln(out, "\n}")
-	return out.Flush()
-}
-
-// printJSONList prints a further member of an object, with an item on each line.
-func printJSONList[T any](w io.Writer, name string, items []T) error {
-	fmt.Fprintf(w, ",\n  %q: [", name)
-	separator := ""
-	for i := range items {
-		line, err := json.Marshal(&items[i])
-		if err != nil {
-			return err
-		}
-		fmt.Fprintf(w, "%s\n    %s", separator, line)
-		separator = ","
-	}
-	_, err := fmt.Fprint(w, "\n  ]")
-	return err
-}
-
 // printList prints a heading, and a table of the first items.
-func printList[T any](p replayPrinter, heading string, header []string, items []T, most int, row func(T) []string) {
+func printList[T any](p printer, heading string, header []string, items []T, most int, row func(T) []string) {
 	if len(items) == 0 {
 		fmt.Fprintf(p, "\n%s: none\n", heading)
 		return
@@ -103,7 +67,7 @@ func secondsText(seconds float64) string {
 	return time.Duration(seconds * float64(time.Second)).Round(100 * time.Millisecond).String()
 }
 
-func (p replayPrinter) counts(name string, s *replay.Summary) {
+func (p printer) counts(name string, s *replay.Summary) {
 	fmt.Fprintf(p, "%s: %d frames in %s", name, s.Frames, secondsText(s.Seconds))
 	if !s.Start.IsZero() {
 		fmt.Fprint(p, " from ", s.Start.Format("2006-01-02 15:04:05 MST"))
@@ -126,7 +90,7 @@ func neighborText(n replay.Neighbor) string {
 }
 
 // adjacencies prints those that failed first.
-func (p replayPrinter) adjacencies(all []replay.Adjacency) {
+func (p printer) adjacencies(all []replay.Adjacency) {
 	var failed, others []replay.Adjacency
 	for _, a := range all {
 		if a.Failed {
@@ -152,7 +116,7 @@ func (p replayPrinter) adjacencies(all []replay.Adjacency) {
 	})
 }
 
-func (p replayPrinter) flaps(flaps []replay.Flap) {
+func (p printer) flaps(flaps []replay.Flap) {
 	printList(p, "Links that failed", []string{"AREA", "ROUTER", "INTERFACE", "TO", "FAILURES", "DOWN FOR", "AT THE END"}, flaps, shownFlaps, func(f replay.Flap) []string {
 		to, state := f.Neighbor.String(), "down"
 		if f.Neighbor == 0 {
@@ -172,7 +136,7 @@ func scopeText(e replay.Entry) string {
 	return e.Area.String()
 }
 
-func (p replayPrinter) database(entries []replay.Entry) {
+func (p printer) database(entries []replay.Entry) {
 	header := []string{"AREA", "TYPE", "ID", "ROUTER", "SEQUENCE", "AGE", "CONTENTS"}
 	printList(p, "LSAs in the database", header, entries, shownLSAs, func(e replay.Entry) []string {
 		return []string{scopeText(e), e.Type.String(), e.ID.String(), e.AdvRouter.String(), e.Sequence.String(), fmt.Sprint(e.Age), entryText(e)}
@@ -205,7 +169,7 @@ var routerLinkFormats = map[codec.LinkType]string{
 	codec.LinkStub: "stub %v mask %v", codec.LinkVirtual: "virtual link to %v on %v",
 }
 
-func (p replayPrinter) contents(entries []replay.Entry) {
+func (p printer) contents(entries []replay.Entry) {
 	fmt.Fprintf(p, "\nLSAs in the database: %d\n", len(entries))
 	for _, e := range entries {
 		fmt.Fprintf(p, "%s: %v, checksum %v, age %d: %s\n", scopeText(e), e.Instance, e.Checksum, e.Age, entryText(e))
@@ -225,7 +189,7 @@ func (p replayPrinter) contents(entries []replay.Entry) {
 	}
 }
 
-func (p replayPrinter) routes(r *replay.Routes) {
+func (p printer) routes(r *replay.Routes) {
 	printList(p, "Routes of "+r.Router.String(), []string{"PREFIX", "TYPE", "AREA", "COST", "VIA"}, r.Routes, len(r.Routes), func(rt replay.Route) []string {
 		cost, via := fmt.Sprint(rt.Cost), "connected"
 		if rt.Type == "external-2" {
@@ -241,7 +205,7 @@ func (p replayPrinter) routes(r *replay.Routes) {
 	}
 }
 
-func (p replayPrinter) standIn(s *replay.StandIn) {
+func (p printer) standIn(s *replay.StandIn) {
 	fmt.Fprintf(p, "\nStand-in for %v: fed %d packets, and %d LSAs again\n", s.Router, s.Fed, s.Retransmitted)
 	for _, n := range s.Neighbors {
 		fmt.Fprintf(p, "  neighbour %s: %s\n", neighborText(n.Neighbor), n.State)

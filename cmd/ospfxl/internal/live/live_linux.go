@@ -1,0 +1,62 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
+	"github.com/ospfxl/ospfxl/interop/lab"
+)
+
+// A Plan says what to do with a lab.
+type Plan struct {
+	Options lab.Options
+	// SaveScript names a file for the events, if they are wanted.
+	SaveScript string
+	// Containerlab names a directory to write the lab into, instead of running it.
+	Containerlab string
+	// Measure plays the events, and gives the result to Output. Stay then offers a prompt.
+	Measure, Stay bool
+	Output        results.Output
+}
+
+// Run carries out a plan.
+func Run(ctx context.Context, p Plan, std render.Streams) error {
+	o := p.Options
+	if p.SaveScript != "" {
+		if err := os.WriteFile(p.SaveScript, []byte(o.Script.Format(o.Topology)), 0o666); err != nil {
+			return err
+		}
+	}
+	if p.Containerlab != "" {
+		return lab.Export(p.Containerlab, o)
+	}
+	o.Progress = func(news string) { fmt.Fprintln(std.Err, news) }
+	l, err := lab.Start(ctx, o)
+	if err == nil {
+		err = p.use(ctx, l, std.Out)
+		err = errors.Join(err, l.Close())
+	}
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted; the lab has been taken down")
+	}
+	return err
+}
+
+func (p *Plan) use(ctx context.Context, l *lab.Lab, w io.Writer) (failure error) {
+	if p.Measure {
+		result, err := l.Measure(ctx)
+		if err != nil {
+			return err
+		}
+		failure = p.Output.EmitLab(w, result, p.Options.Topology)
+	}
+	if p.Stay {
+		return errors.Join(failure, l.Console(ctx, os.Stdin, w))
+	}
+	return failure
+}

@@ -1,0 +1,24 @@
+package results
+
+import (
+	"errors"
+	"io"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/interop/lab"
+	"github.com/ospfxl/ospfxl/interop/report"
+	"github.com/ospfxl/ospfxl/interop/topo"
+)
+
+// EmitLab is [Output.Emit] for what a lab measured on a network.
+func (o Output) EmitLab(w io.Writer, result *lab.Result, network *topo.Topology) (err error) {
+	r := report.Report{Source: "lab", Result: &result.Result, Topology: network, Notes: result.Notes()}
+	if o.JSON {
+		brief := *result
+		brief.Result = *Brief(r.Result)
+		err = render.JSON(w, brief)
+	} else {
+		err = Text(w, r)
+	}
+	return errors.Join(err, o.WriteFiles(r), result.Failure())
+}

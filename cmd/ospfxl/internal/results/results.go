@@ -1,0 +1,122 @@
+// Package results prints and saves what a command has measured.
+//
+//	results.go    where a result goes, and checking that it can
+//	text.go       results for a terminal
+//	lab_linux.go  the lab's
+package results
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/interop/compare"
+	"github.com/ospfxl/ospfxl/interop/report"
+	"github.com/ospfxl/ospfxl/interop/sim"
+)
+
+// An Output says where a result goes. A command checks it before it starts work, and emits to it at the end.
+type Output struct {
+	JSON bool
+	// Report names an HTML file, and Save JSON and CSV files.
+	Report string
+	Save   []string
+}
+
+var saveFormats = map[string]func(report.Report, io.Writer) error{".json": report.Report.WriteJSON, ".csv": report.Report.WriteCSV}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// Check refuses files that cannot be written, before a long run is spent on them,
+// and those that are among the command's inputs.
+func (o Output) Check(inputs ...string) error {
+	for _, path := range o.Save {
+		if saveFormats[extension(path)] == nil {
+			return fmt.Errorf("--save %q: want a name that ends in .json or .csv", path)
+		}
+	}
+	for _, path := range append([]string{o.Report}, o.Save...) {
+		if path == "" {
+			continue
+		}
+		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, path) }) {
+			return fmt.Errorf("%s is an input, and would be overwritten", path)
+		}
+		if err := checkWritable(path); err != nil {
+			return fmt.Errorf("cannot write the result: %w", err)
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// checkWritable leaves an existing file as it is, and no new one behind.
+func checkWritable(path string) error {
+	_, absent := os.Lstat(path)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return err
+	}
+	if err = file.Close(); absent != nil {
+		return os.Remove(path)
+	}
+	return err
+}
+
+// Emit prints the result and writes its files. It fails if a forwarding check did.
+func (o Output) Emit(w io.Writer, r report.Report) error {
+	var err error
+	if o.JSON {
+		err = render.JSON(w, Brief(r.Result))
+	} else {
+		err = Text(w, r)
+	}
+	return errors.Join(err, o.WriteFiles(r), r.Result.Failure())
+}
+
+// EmitComparison is [Output.Emit] for a comparison of algorithms, which has no saved form.
+func (o Output) EmitComparison(w io.Writer, result *compare.Result) (err error) {
+	if o.JSON {
+		err = render.JSON(w, result)
+	} else {
+		err = comparisonText(w, result)
+	}
+	if o.Report != "" {
+		err = errors.Join(err, result.Page().WriteFile(o.Report))
+	}
+	return errors.Join(err, result.Err())
+}
+
+// Brief returns the result without the breakdowns, which only files hold.
+func Brief(r *sim.Result) *sim.Result {
+	brief := *r
+	brief.Flooding.Breakdown, brief.XL.Breakdown = nil, nil
+	return &brief
+}
+
+// WriteFiles writes every file that was asked for, even if one fails.
+func (o Output) WriteFiles(r report.Report) (err error) {
+	if o.Report != "" {
+		err = r.Page().WriteFile(o.Report)
+	}
+	for _, path := range o.Save {
+		var b bytes.Buffer
+		failure := saveFormats[extension(path)](r, &b)
+		if failure == nil {
+			failure = os.WriteFile(path, b.Bytes(), 0o666)
+		}
+		err = errors.Join(err, failure)
+	}
+	return err
+}
