@@ -199,6 +199,9 @@ func (r *Router) settle(o *origin) time.Duration {
 	if o.last != nil && r.now < o.paced+r.cfg.MinLSInterval && !urgent {
 		return o.paced + r.cfg.MinLSInterval
 	}
+	if until := r.awaitsMembers(o); until > r.now {
+		return until
+	}
 	switch {
 	case current != nil && current.Header().Sequence == codec.MaxSequence: // §12.1.6
 		if current.Live() {
@@ -227,6 +230,24 @@ func (r *Router) settle(o *origin) time.Duration {
 	r.counters.Originated++
 	r.install(s, in, nil)
 	return never
+}
+
+// awaitsMembers returns how long a network-LSA that gains a router should wait for
+// others. Under XL databases differ, so that exchanges begun together end a round
+// apart, and the later router would be left out for MinLSInterval.
+func (r *Router) awaitsMembers(o *origin) (until time.Duration) {
+	if o.key.Type != codec.TypeNetwork || r.cfg.XL.Mode == Off {
+		return 0
+	}
+	if current := o.scope.db.Get(o.key); current.Live() && len(o.want.body) <= len(current.Body()) {
+		return 0
+	}
+	for n := range r.neighbors {
+		if n.iface.address() == o.key.ID && n.exchanging() {
+			until = max(until, n.since+successorWait)
+		}
+	}
+	return until
 }
 
 func (r *Router) ownHeader(o *origin) codec.LSAHeader {

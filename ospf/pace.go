@@ -104,10 +104,13 @@ func (a *audience) earliest(in *instance) (at time.Duration) {
 		return at
 	}
 	theirs, ours := area.awaitsAdjacency(in)
-	if wait := max(ours, area.turns.contradict(&area.graph, in)); wait > now && !a.prompt() {
+	if area.db.WithoutDC() > 0 { // a prompt neighbour could not tell, and would pass it to a stock router
+		at = max(at, theirs)
+	}
+	if wait := max(theirs, ours, area.turns.contradict(&area.graph, in)); wait > now && !a.prompt() {
 		at = max(at, wait)
 	}
-	return max(at, theirs) // a prompt neighbour could not tell, and would pass it on
+	return at
 }
 
 // awaitsAdjacency returns how long to keep back a router-LSA that an adjacency in

@@ -69,7 +69,7 @@ func TestLemma2(t *testing.T) {
 		for x := 2; x <= size; x++ {
 			links = append(links, [3]int{x, 1 + rng.IntN(x-1), 1 + rng.IntN(spread)}, [3]int{x, 1 + rng.IntN(x-1), 1 + rng.IntN(spread)})
 		}
-		cfg := Config{Lean: seed%2 == 0, Epsilon: []float64{0, 0.25, 0.5, 2}[rng.IntN(4)]}
+		cfg := Config{Lean: seed%2 == 0, Epsilon: []float64{0, 0.25, 0.5, 2}[rng.IntN(4)], Multipath: seed%3 > 0, Ahead: seed%5 == 0}
 		b := newBench(t, cfg, links...)
 		floor := costs(size, b.lsas)
 		for step := range 60 {
@@ -113,6 +113,10 @@ func broken(cfg Config, v int, ours, theirs, floor matrix) (Rule, int) {
 			return S2, w
 		case back < infinite && dT[v][w] > back+d[u][w] && float64(dT[v][w]) > (1+cfg.Epsilon)*float64(back+lowest[u][w]):
 			return C1, w
+		case !cfg.Multipath:
+		case back < infinite && dT[v][w] == back+d[u][w] && dT[u][w] != d[u][w],
+			theirs[u][v]+dT[v][w] == d[u][w] && ours[u][v]+d[v][w] != d[u][w]:
+			return M1, w
 		}
 	}
 	return noRule, 0

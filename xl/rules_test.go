@@ -88,6 +88,30 @@ func TestS2CoversEveryEqualCostNextHop(t *testing.T) {
 	b.expectNothing(2)
 }
 
+func TestM1SendsAPathAsGoodAsTheNeighboursBest(t *testing.T) {
+	for _, c := range []struct {
+		multipath bool
+		own       int // the cost of 3's own link to 5; through us it is 30
+		want      []codec.ID
+	}{{true, 30, []codec.ID{5}}, {false, 30, nil}, {true, 29, nil}, {true, 31, nil}} {
+		b := newBench(t, Config{Epsilon: 0.5, Multipath: c.multipath}, [3]int{1, 2, 10}, [3]int{1, 3, 10}, [3]int{2, 4, 5}, [3]int{4, 5, 5}, [3]int{3, 5, c.own})
+		b.change(4, 5, down)
+		b.forget()
+		b.change(4, 5, 5)
+		b.expect(3, M1, c.want...)
+	}
+}
+
+func TestM1InLeanSendsTheLossOfANextHop(t *testing.T) {
+	for multipath, want := range map[bool][]codec.ID{true: {5}, false: nil} {
+		b := newBench(t, Config{Lean: true, Multipath: multipath}, [3]int{1, 2, 10}, [3]int{1, 3, 10}, [3]int{2, 5, 20}, [3]int{3, 4, 10}, [3]int{4, 5, 10})
+		b.set(5, 4, down)
+		b.announce(5)
+		b.review()
+		b.expect(3, M1, want...)
+	}
+}
+
 func TestC1SendsAboveTheBound(t *testing.T) {
 	// From 3 the best path costs 40, so the bound is 60, which a detour of 40 just meets.
 	for detour, want := range map[int][]codec.ID{40: nil, 41: {5}} {

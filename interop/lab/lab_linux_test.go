@@ -172,7 +172,7 @@ func TestCountsEqualTsharks(t *testing.T) {
 // Without multipath, routers far from a repaired link are not told of it.
 func TestNextHopsKept(t *testing.T) {
 	t.Parallel()
-	for flags, wantAll := range map[string]bool{"--share 0 --others off": true, "--multipath=false": false} {
+	for flags, wantAll := range map[string]bool{"--epsilon 0": true, "--multipath=false": false} {
 		t.Run(flags, func(t *testing.T) {
 			t.Parallel()
 			r := result[lab.Result](startScript(t, t.TempDir(), "0s down r0 r1\n7s up r0 r1\n", "--topology grid:3x3 --probe-rate 0 --dead-interval 10s "+flags))

@@ -100,7 +100,7 @@ func busiest(counts []traffic.Counts) []int {
 }
 
 var ruleMeanings = map[xl.Rule]string{
-	xl.S1: "bad news", xl.S2: "to a next hop", xl.C1: "good news",
+	xl.S1: "bad news", xl.S2: "to a next hop", xl.C1: "good news", xl.M1: "an equal-cost path",
 	xl.OwnLink: "the link to it", xl.Age: "its copy grew old", xl.Refresh: "repeated",
 	xl.NewLSA: "it had none", xl.NewEdge: "or a new low cost", xl.Prefixes: "or flags changed",
 	xl.MaxAge: "being flushed", xl.OtherType: "not topology", xl.Unacknowledged: "replaced",

@@ -74,6 +74,7 @@ func generateBrief(seed uint64) string {
 	}
 	g.say("brief %s", margin)
 	g.describeArea(0, nil, 4+g.IntN(11))
+	g.say("wait 10s") // for the MinLSInterval of the first convergence
 	for range 30 {
 		n := g.IntN(len(g.links))
 		name := fmt.Sprint("l", n)

@@ -57,6 +57,31 @@ func TestXLFloodsLessAndASeedRepeats(t *testing.T) {
 	}
 }
 
+func TestOutagesAreAsShortAsFloodings(t *testing.T) {
+	o := options(t, "grid:3x3", 7*time.Minute)
+	script, err := events.Parse("script", "120s down r7 r8\n240s up r7 r8\n360s down r5 r8\n", o.Topology)
+	if err != nil {
+		t.Fatal(err)
+	}
+	o.Script, o.Transients = script, true
+	for _, o.XL.Mode = range []ospf.Mode{ospf.Strict, ospf.Lean} {
+		r := mustRun(t, o)
+		if f, x := r.Flooding.Transients, r.XL.Transients; x.LongestSeconds == 0 || x.LongestSeconds > f.LongestSeconds+0.02 {
+			t.Errorf("%s: %+v, and with flooding %+v", o.XL.Mode, x, f)
+		}
+	}
+}
+
+func TestMultipathKeepsEveryNextHop(t *testing.T) {
+	o := options(t, "clos:4x8", 12*time.Hour)
+	for _, multipath := range []bool{true, false} {
+		o.XL = ospf.XLConfig{Mode: ospf.Strict, Multipath: multipath}
+		if r := mustRun(t, o); (*r.NextHopsKept == 1) != multipath || r.Ratio.Triggered > 0.5 {
+			t.Errorf("multipath %v: %g of the next hops for %g of the copies", multipath, *r.NextHopsKept, r.Ratio.Triggered)
+		}
+	}
+}
+
 func TestWithoutXLRoutersTheRunsAreEqual(t *testing.T) {
 	o := options(t, "ring:6", 12*time.Hour)
 	o.Share = 0

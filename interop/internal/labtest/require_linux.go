@@ -65,6 +65,22 @@ func Binary(t testing.TB) string {
 	return filepath.Join(binaryDir, "ospfxl")
 }
 
+// Release returns the path of an ospfxl built from an earlier commit.
+func Release(t testing.TB, commit string) string {
+	t.Helper()
+	dir := t.TempDir()
+	const script = `git -C "$(git rev-parse --show-toplevel)" archive "$1" | tar -xC "$2"`
+	if out, err := exec.Command("bash", "-o", "pipefail", "-c", script, "-", commit, dir).CombinedOutput(); err != nil {
+		Unavailable(t, fmt.Sprintf("commit %s is not in this checkout: %s", commit, out))
+	}
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", "released", "./cmd/ospfxl")
+	cmd.Dir = dir
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("build %s: %v\n%s", commit, err, out)
+	}
+	return filepath.Join(dir, "released")
+}
+
 // Unavailable skips a test that cannot run here, or fails it in CI.
 func Unavailable(t testing.TB, reason string) {
 	t.Helper()

@@ -92,6 +92,8 @@ type Router struct {
 	Custom string
 	// Daemons holds the configurations of further FRR daemons, by name.
 	Daemons map[string]string
+	// Binary, if not empty, replaces [Options.Binary].
+	Binary string
 	// Args are further arguments for ospfxl, ospfd or bird.
 	Args []string
 
@@ -190,7 +192,7 @@ func (r *Router) Door() string { return filepath.Join(r.Dir, "enter") }
 // Command returns a command for [Router.Do] to start. The name "ospfxl" stands for [Options.Binary].
 func (r *Router) Command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	if name == string(OSPFXL) {
-		name = r.net.opts.Binary
+		name = cmp.Or(r.Binary, r.net.opts.Binary)
 	} else if path, err := Program(name); err == nil {
 		name = path
 	}

@@ -74,6 +74,9 @@ func peerFlooding(n ospf.NeighborStatus) string {
 	if n.XL.Adaptive {
 		s += ", adaptive"
 	}
+	if n.XL.Multipath {
+		s += ", multipath"
+	}
 	if n.XL.CutVertex {
 		s += ", cut-vertex"
 	}
