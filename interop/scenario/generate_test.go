@@ -86,7 +86,7 @@ func generateBrief(seed uint64) string {
 		default:
 			g.toggle(name, "down "+name, "up "+name)
 		}
-		g.say("wait %s\nmark", pick(g, "70s", "70s", "5m"))
+		g.say("wait %s\nmark", pick(g, "70s", "70s", "4m"))
 	}
 	return g.String()
 }
