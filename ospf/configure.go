@@ -2,12 +2,17 @@ package ospf
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/lsdb"
+	"github.com/ospfxl/ospfxl/ospf/internal/auth"
+	"github.com/ospfxl/ospfxl/ospf/internal/origin"
+	"github.com/ospfxl/ospfxl/ospf/internal/routing"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 	"github.com/ospfxl/ospfxl/xl"
 )
 
@@ -31,13 +36,16 @@ func (r *Router) Reconfigure(now time.Duration, cfg Config) error {
 func (r *Router) configure(cfg Config) {
 	r.cfg = cfg
 	r.configureAreas()
+	r.own.Rules = origin.Rules{MinInterval: cfg.MinLSInterval, Refresh: cfg.RefreshInterval, DC: cfg.RefreshReduction, XL: cfg.XL.Mode != Off}
+	r.table.Configure(routing.Delays(cfg.SPF), cfg.RFC1583)
+	r.advert.Configure()
+	r.clock.Configure()
 	for _, index := range slices.Sorted(maps.Keys(r.links)) {
 		r.attach(r.links[index])
 	}
 	r.configureVirtualLinks()
-	r.undescribed, r.imports.stale, r.table.reselect = true, true, true
-	r.reconsiderOrigins()
-	r.routesChanged()
+	r.own.ReconsiderAll()
+	r.interfacesChanged()
 }
 
 func (r *Router) configureAreas() {
@@ -46,67 +54,61 @@ func (r *Router) configureAreas() {
 		ids = append(ids, ic.Area)
 	}
 	if len(r.cfg.VirtualLinks) > 0 {
-		ids = append(ids, backbone)
+		ids = append(ids, site.Backbone)
 	}
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
 
-	for _, a := range r.areas {
-		if !slices.Contains(ids, a.cfg.ID) || r.cfg.area(a.cfg.ID).Type != a.cfg.Type {
-			r.dropArea(a)
+	kept := map[codec.ID]*area{}
+	for _, a := range r.site.Areas {
+		if slices.Contains(ids, a.ID) && r.cfg.area(a.ID).settings().Type == a.Type {
+			kept[a.ID] = a
+			continue
 		}
+		for _, i := range slices.Collect(r.ifacesIn(a)) {
+			r.detach(i)
+		}
+		r.own.Forget(&a.Scope)
 	}
-	areas := make([]*area, len(ids))
-	for n, id := range ids {
-		cfg := r.cfg.area(id)
-		a := r.area(id)
-		if a == nil || a.cfg.Type != cfg.Type {
-			a = newArea(r.cfg.RouterID)
-		}
-		a.cfg, areas[n] = cfg, a
+	r.site.Areas = nil
+	for _, id := range ids {
+		a := cmp.Or(kept[id], site.NewArea(r.cfg.RouterID))
+		a.Settings, r.site.Areas = r.cfg.area(id).settings(), append(r.site.Areas, a)
 		r.configureXL(a)
 	}
-	r.areas = areas
 }
 
-func newArea(self codec.ID) *area {
-	a := &area{asbrs: map[codec.ID]route{}}
-	a.area = a
-	a.self = a.graph.Intern(lsdb.Name{ID: self})
-	a.summaries = prefixLSAs{scope: &a.scope, lsType: codec.TypeSummary}
-	a.type7 = prefixLSAs{scope: &a.scope, lsType: codec.TypeNSSA}
-	return a
+func (a AreaConfig) settings() site.Settings {
+	convert := func(r Range) site.Range { return site.Range(r) }
+	return site.Settings{
+		ID: a.ID, Type: site.AreaType(a.Type), NoSummary: a.NoSummary, SummaryDefault: a.SummaryDefault, AlwaysTranslate: a.AlwaysTranslate,
+		DefaultCost: a.DefaultCost, Ranges: each(a.Ranges, convert), ExternalRanges: each(a.ExternalRanges, convert),
+	}
 }
 
-func (r *Router) dropArea(a *area) {
-	for _, i := range slices.Clone(a.ifaces) {
-		r.detach(i)
+func each[T, U any](all []T, convert func(T) U) (converted []U) {
+	for _, one := range all {
+		converted = append(converted, convert(one))
 	}
-	for _, in := range a.db.Sorted(codec.TypeNSSA) {
-		r.replaceExternal(a, in, nil)
-	}
-	r.own.forget(&a.scope)
+	return converted
 }
 
 func (r *Router) configureXL(a *area) {
 	c := r.cfg.XL
 	cfg := xl.Config{
 		Lean: c.Mode == Lean, Epsilon: c.Epsilon, Adaptive: c.Adaptive, Multipath: c.Multipath, Ahead: true,
-		Leaves: c.CutVertex, HoldLimit: c.HoldLimit,
-	}
-	for _, p := range c.LazyPrefixes {
-		cfg.Lazy = append(cfg.Lazy, lsdb.FromNetip(p))
+		Leaves: c.CutVertex, HoldLimit: c.HoldLimit, Lazy: each(c.LazyPrefixes, lsdb.FromNetip),
 	}
 	switch {
 	case c.Mode == Off:
-		for _, i := range a.ifaces {
+		for i := range r.ifacesIn(a) {
 			i.syncViews()
 		}
-		a.xl = nil
-	case a.xl == nil:
-		a.xl = xl.NewArea(&a.graph, r.cfg.RouterID, cfg)
+		a.XL = nil
+	case a.XL == nil:
+		a.XL = xl.NewArea(&a.Graph, r.cfg.RouterID, cfg)
 	default:
-		a.xl.Configure(cfg)
+		a.XL.Configure(cfg)
 	}
 }
 
@@ -131,37 +133,58 @@ func (r *Router) attach(link Link) {
 	renamed := i.link.Name != link.Name
 	i.update(link, cfg)
 	if renamed {
-		r.sortInterfaces(i.area)
-		r.routesChanged()
+		r.sortInterfaces()
+		r.interfacesChanged()
 	}
+}
+
+func (r *Router) configureVirtualLinks() {
+	var wanted []*iface
+	for _, v := range r.cfg.VirtualLinks {
+		cfg := InterfaceConfig{Area: site.Backbone, Type: virtual, Timers: v.Timers, Keys: v.Keys, MTUIgnore: true}
+		i := r.virtualLink(v.Peer, v.TransitArea)
+		if i == nil {
+			i = r.addInterface(Link{Name: fmt.Sprintf("virtual-%v-via-%v", v.Peer, v.TransitArea)}, cfg)
+			i.virtual = &routing.VirtualPath{Far: v.Peer, Transit: v.TransitArea}
+		}
+		i.configure(cfg)
+		wanted = append(wanted, i)
+	}
+	for _, i := range slices.Clone(r.ifaces) {
+		if i.virtual != nil && !slices.Contains(wanted, i) {
+			r.detach(i)
+		}
+	}
+}
+
+func (i *iface) configure(cfg InterfaceConfig) {
+	i.cfg, i.keys.Keys = cfg, each(cfg.Keys, func(k Key) auth.Key { return auth.Key(k) })
 }
 
 func (r *Router) addInterface(link Link, cfg InterfaceConfig) *iface {
-	a := r.area(cfg.Area)
+	a := r.site.Area(cfg.Area)
 	i := &iface{
 		router: r, area: a, cfg: cfg, link: Link{Name: link.Name, Index: link.Index},
-		local: scope{area: a, doNotAge: a.doNotAge}, authSequence: r.authSequence,
-		helloAt: never, waitUntil: never,
+		local: scope{Area: a, DoNotAge: a.DoNotAge}, keys: auth.Ring{Sequence: r.authSent.Highest}, helloAt: never, waitUntil: never,
 	}
 	if cfg.Type != PointToMultipoint {
-		i.audiences = []*audience{{iface: i}}
+		i.addAudience()
 	}
-	r.ifaces, a.ifaces = append(r.ifaces, i), append(a.ifaces, i)
-	r.sortInterfaces(a)
+	r.ifaces, r.undescribed = append(r.ifaces, i), true
+	r.sortInterfaces()
 	return i
 }
 
-func (r *Router) sortInterfaces(a *area) {
-	byName := func(x, y *iface) int { return cmp.Compare(x.link.Name, y.link.Name) }
-	slices.SortStableFunc(r.ifaces, byName)
-	slices.SortStableFunc(a.ifaces, byName)
+func (r *Router) sortInterfaces() {
+	slices.SortStableFunc(r.ifaces, func(x, y *iface) int { return cmp.Compare(x.link.Name, y.link.Name) })
+	r.site.Links = each(r.ifaces, func(i *iface) *scope { return &i.local })
 }
 
 func (r *Router) detach(i *iface) {
 	i.sayGoodbye()
 	i.down("removed")
-	r.own.forget(&i.local)
-	r.ifaces, i.area.ifaces = without(r.ifaces, i), without(i.area.ifaces, i)
+	r.own.Forget(&i.local)
+	r.ifaces, r.site.Links = without(r.ifaces, i), without(r.site.Links, &i.local)
 	if i.virtual == nil {
 		delete(r.byIndex, i.link.Index)
 	}
@@ -174,6 +197,7 @@ func without[T comparable](s []T, x T) []T {
 
 // interfacesChanged schedules everything that depends on the state of interfaces.
 func (r *Router) interfacesChanged() {
-	r.undescribed, r.imports.stale = true, true
+	r.undescribed = true
+	r.advert.PortsChanged()
 	r.routesChanged()
 }

@@ -1,143 +1,125 @@
 package ospf
 
 import (
-	"math"
-	"net/netip"
-	"slices"
+	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/lsdb"
+	"github.com/ospfxl/ospfxl/ospf/internal/delivery"
+	"github.com/ospfxl/ospfxl/ospf/internal/origin"
+	"github.com/ospfxl/ospfxl/ospf/internal/routerinfo"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
-// A connectedPrefix is a stub link of ours.
-type connectedPrefix struct {
-	prefix lsdb.Prefix
-	cost   uint16
-	iface  *iface
-}
-
-// describe brings what we want to originate up to date with our interfaces.
-func (r *Router) describe() {
-	if r.own.stubUntil > 0 && r.own.stubUntil <= r.now {
-		r.undescribed = true
+// originate brings our own LSAs up to date, as far as MinLSInterval allows (§12.4).
+func (r *Router) originate() {
+	if r.undescribed || r.stubUntil <= r.now {
+		r.describe()
 	}
-	if !r.undescribed {
-		return
-	}
-	r.undescribed, r.own.stubUntil = false, 0
-	if until := r.started + r.cfg.StubOnStartup; r.now < until && r.boot.Grace == 0 {
-		r.own.stubUntil = until
-	}
-	active := 0
-	for _, a := range r.areas {
-		if a.active() {
-			active++
+	for _, s := range r.clock.Permit(r.now, r.hasLegacyNeighbor) {
+		if r.own.ReconsiderScope(s); r.site.Border {
+			r.routesChanged() // for the indication-LSAs
 		}
 	}
-	if border := active > 1; border != r.border {
-		r.border, r.table.reselect = border, true
-		r.routesChanged()
+	if r.own.Deadline() <= r.now {
+		moment := origin.Moment{Now: r.now, Frozen: r.life.phase == restarting, Leaving: r.life.phase == stopping, Gathering: r.gathering()}
+		r.own.Run(moment, func(s *scope, in *instance) {
+			if in.Live() {
+				r.counters.Originated++
+			}
+			r.install(s, in, nil)
+		})
+	}
+	for _, fault := range r.own.Faults {
+		r.event(Event{Kind: EventNotice, Detail: fault})
+	}
+	r.own.Faults = nil
+}
+
+func (r *Router) hasLegacyNeighbor(a *area) bool {
+	return r.anyNeighbor(func(n *neighbor) bool { return n.exchange.Legacy && n.iface.area == a })
+}
+
+// gathering finds the LANs whose exchanges are about to end. Under XL databases
+// differ, so that exchanges begun together end a round apart, and the later router
+// would be left out of the network-LSA for MinLSInterval.
+func (r *Router) gathering() (until map[codec.ID]time.Duration) {
+	for n := range r.neighbors {
+		if lan := n.iface; n.exchanging() && lan.state == stateDR && lan.area.XL != nil {
+			if until == nil {
+				until = map[codec.ID]time.Duration{}
+			}
+			until[lan.address()] = max(until[lan.address()], n.since+delivery.SuccessorWait)
+		}
+	}
+	return until
+}
+
+// describe works out what our LSAs should say, from our interfaces.
+func (r *Router) describe() {
+	r.undescribed, r.stubUntil = false, never
+	if until := r.started + r.cfg.StubOnStartup; r.now < until && r.boot.Grace == 0 {
+		r.stubUntil = until
 	}
 	for _, i := range r.ifaces {
-		i.checkKeptLink()
 		i.checkStockPeer()
 		i.describeXL()
 	}
-	for _, a := range r.areas {
-		r.describeRouter(a)
-		r.describeNetworks(a)
-	}
-	r.refreshImports()
-}
-
-// active reports whether we are attached to the area. A virtual link counts even
-// while down, since it comes up only between area border routers.
-func (a *area) active() bool {
-	return slices.ContainsFunc(a.ifaces, func(i *iface) bool { return i.state != stateDown || i.virtual != nil })
-}
-
-func (r *Router) attachedTo(t AreaType) bool {
-	return slices.ContainsFunc(r.areas, func(a *area) bool { return a.cfg.Type == t && a.active() })
-}
-
-// describeRouter is §12.4.1.
-func (r *Router) describeRouter(a *area) {
-	body := codec.Router{Flags: r.routerFlags(a)}
-	var connected []connectedPrefix
-	for _, i := range a.ifaces {
-		transit := i.transitLinks()
-		if r.cfg.StubRouter || r.own.stubUntil > 0 { // RFC 6987
-			for k := range transit {
-				transit[k].Metric = math.MaxUint16
-			}
-		}
-		body.Links = append(body.Links, transit...)
-		for _, c := range i.prefixes(len(transit) > 0) {
-			link := codec.Link{Type: codec.LinkStub, ID: c.prefix.Addr(), Data: c.prefix.Mask(), Metric: c.cost}
-			if connected = append(connected, c); !slices.Contains(body.Links, link) {
-				body.Links = append(body.Links, link)
-			}
+	r.survey()
+	for _, i := range r.ifaces {
+		if i.kept != nil && !(r.cfg.XL.CutVertex && r.advert.MayKeep(i.area, i.kept, r.now)) {
+			i.kept = nil
+			r.survey()
+			r.routesChanged()
 		}
 	}
-	if !slices.Equal(connected, a.connected) {
-		a.connected, r.imports.stale = connected, true
+	if border := r.site.ActiveAreas() > 1; border != r.site.Border {
+		r.site.Border = border
+		r.table.Reselect()
 		r.routesChanged()
 	}
-	r.originate(&a.scope, r.ownKey(codec.TypeRouter, r.cfg.RouterID), contents{body: body.Encode()})
+	if r.advert.Describe(r.cfg.StubRouter || r.stubUntil != never) {
+		r.routesChanged()
+	}
 }
 
-func (r *Router) routerFlags(a *area) (flags codec.RouterFlags) {
-	if r.border {
-		flags |= codec.FlagB
+// survey describes the interfaces in the site.
+func (r *Router) survey() {
+	for _, a := range r.site.Areas {
+		a.Ports = a.Ports[:0]
 	}
-	nssaBorder := r.border && r.attachedTo(NSSA)
-	if a.cfg.Type != Stub && (len(r.imports.routes) > 0 || nssaBorder) { // RFC 3101 §3.1
-		flags |= codec.FlagE
-	}
-	if r.border && a.cfg.AlwaysTranslate {
-		flags |= codec.FlagNt
-	}
-	for n := range r.neighbors {
-		if v := n.iface.virtual; v != nil && v.transit == a.cfg.ID && n.adjacent() {
-			flags |= codec.FlagV
+	adjacent := make([]site.Neighbor, 0, len(r.ifaces))
+	for _, i := range r.ifaces {
+		p := site.Port{
+			Name: i.link.Name, Index: i.link.Index, Kind: i.kind(), Style: site.Style(i.transitPrefix()), Up: i.state != stateDown,
+			Cost: i.cost, Dead: i.cfg.DeadInterval, Addr: i.addr, Addrs: i.link.Addrs, DR: i.dr, Kept: i.kept,
 		}
+		if v := i.virtual; v != nil {
+			p.Far, p.Transit = v.Far, v.Transit
+		}
+		for _, n := range i.neighbors {
+			if n.adjacent() {
+				adjacent = append(adjacent, site.Neighbor{ID: n.id, Addr: n.addr})
+			}
+		}
+		p.Adjacent, adjacent = adjacent, adjacent[len(adjacent):]
+		i.area.Ports = append(i.area.Ports, p)
 	}
-	return flags
 }
 
-// transitLinks returns the interface's links to routers and transit networks.
-func (i *iface) transitLinks() (links []codec.Link) {
-	link := codec.Link{Type: codec.LinkPointToPoint, Data: i.address(), Metric: i.cost}
+func (i *iface) kind() site.Kind {
 	switch {
-	case i.elects(): // §12.4.1.2
-		if !i.joined() {
-			return nil
-		}
-		link.Type, link.ID = codec.LinkTransit, i.dr
-		return []codec.Link{link}
+	case i.link.Loopback:
+		return site.Loopback
+	case i.cfg.Passive:
+		return site.Passive
+	case i.elects():
+		return site.LAN
 	case i.virtual != nil:
-		link.Type = codec.LinkVirtual
-	case i.unnumbered():
-		link.Data = codec.ID(i.link.Index)
+		return site.Virtual
+	case i.single():
+		return site.PointToPoint
 	}
-	if i.kept != nil {
-		link.ID = i.kept.peer
-		return []codec.Link{link}
-	}
-	for _, n := range i.neighbors {
-		if link.ID = n.id; n.adjacent() {
-			links = append(links, link)
-		}
-	}
-	slices.SortFunc(links, func(a, b codec.Link) int { return a.ID.Addr().Compare(b.ID.Addr()) })
-	return links
-}
-
-// joined reports whether the interface is part of a transit network.
-func (i *iface) joined() bool {
-	return i.state > stateWaiting && slices.ContainsFunc(i.neighbors, func(n *neighbor) bool {
-		return n.adjacent() && (i.state == stateDR || n.isDR())
-	})
+	return site.Multipoint
 }
 
 // checkStockPeer notes whether a point-to-point link leads to a stock router. That
@@ -145,12 +127,8 @@ func (i *iface) joined() bool {
 // drops a gateway that it also reaches by an OSPF route, as over a parallel link.
 func (i *iface) checkStockPeer() {
 	for _, n := range i.neighbors {
-		if i.cfg.Type != PointToPoint || n.state != stateFull {
-			continue
-		}
-		if in := i.lookup(codec.LSAKey{Type: codec.TypeRouter, ID: n.id, AdvRouter: n.id}); in.Live() {
-			_, runsXL := n.peerXL()
-			i.stockPeer = in.Header().Options&codec.OptionDC == 0 && !runsXL
+		if in := i.area.RouterLSA(n.id); i.cfg.Type == PointToPoint && n.state == stateFull && in.Live() {
+			i.stockPeer = in.Header().Options&codec.OptionDC == 0 && !n.runsXL()
 		}
 	}
 }
@@ -167,55 +145,14 @@ func (i *iface) transitPrefix() TransitPrefix {
 	return TransitSubnet
 }
 
-// prefixes returns the interface's stub links.
-func (i *iface) prefixes(hasTransitLink bool) (all []connectedPrefix) {
-	if i.virtual != nil {
-		return nil
+// describeXL keeps the LSA while the link is down, so that a flap costs no new instance.
+func (i *iface) describeXL() {
+	r := i.router
+	c, key := r.cfg.XL, r.site.Key(codec.TypeOpaqueLink, routerinfo.ID)
+	if c.Mode == Off || i.cfg.Passive || i.link.Loopback || i.virtual != nil {
+		r.own.Withdraw(&i.local, key)
+		return
 	}
-	add := func(p netip.Prefix, length int, cost uint16) {
-		all = append(all, connectedPrefix{lsdb.PrefixOf(codec.IDOf(p.Addr()), length), cost, i})
-	}
-	up, style := i.state != stateDown, i.transitPrefix()
-	for _, p := range i.link.Addrs {
-		switch {
-		case i.link.Loopback:
-			if up {
-				add(p, 32, 0)
-			}
-		case p != i.addr || i.cfg.Passive: // a secondary address, or a stub network
-			if up && (p == i.addr || p.Masked() != i.addr.Masked()) {
-				add(p, p.Bits(), i.cost)
-			}
-		case i.unnumbered(), i.elects() && hasTransitLink, style == TransitHide && !i.elects():
-		case style == TransitHost, up && i.cfg.Type == PointToMultipoint: // §12.4.1.4
-			add(p, 32, 0)
-		case up:
-			add(p, p.Bits(), i.cost)
-		}
-	}
-	return all
-}
-
-// describeNetworks is §12.4.2.
-func (r *Router) describeNetworks(a *area) {
-	var keys []codec.LSAKey
-	for _, i := range a.ifaces {
-		if i.state != stateDR || !i.joined() {
-			continue
-		}
-		body := codec.Network{Mask: i.mask(), Routers: []codec.ID{r.cfg.RouterID}}
-		if i.transitPrefix() == TransitHide { // RFC 6860 §2.2.2.1
-			body.Mask = codec.MaskOf(32)
-		}
-		for _, n := range i.neighbors {
-			if n.adjacent() {
-				body.Routers = append(body.Routers, n.id)
-			}
-		}
-		slices.Sort(body.Routers)
-		key := r.ownKey(codec.TypeNetwork, i.address())
-		r.originate(&a.scope, key, contents{body: body.Encode()})
-		keys = append(keys, key)
-	}
-	a.networks = r.withdrawOthers(&a.scope, a.networks, keys)
+	tlv := routerinfo.XL{Epsilon: c.Epsilon, Lean: c.Mode == Lean, Adaptive: c.Adaptive, CutVertex: c.CutVertex, Multipath: c.Multipath, Prompt: true}
+	r.own.Want(&i.local, key, origin.Contents{Body: tlv.Encode(r.cfg.RestartHelper)})
 }

@@ -67,14 +67,14 @@ func (a *audience) id() ViewID {
 // XL describes the decisions of XL for each neighbour and rule.
 func (r *Router) XL() XLStatus {
 	s := XLStatus{r.cfg.XL.Mode, r.cfg.XL.Epsilon, r.cfg.XL.Adaptive, []AreaXL{}, []ViewStatus{}}
-	for _, a := range r.areas {
-		area := AreaXL{Area: a.cfg.ID, DoNotAge: a.doNotAge && r.cfg.RefreshReduction}
-		if a.xl != nil {
-			area.Epsilon = a.xl.Epsilon()
+	for _, a := range r.site.Areas {
+		area := AreaXL{Area: a.ID, DoNotAge: a.DoNotAge && r.cfg.RefreshReduction}
+		if a.XL != nil {
+			area.Epsilon = a.XL.Epsilon()
 		}
-		for _, i := range a.ifaces {
+		for i := range r.ifacesIn(a) {
 			if i.kept != nil {
-				area.KeptLinks = append(area.KeptLinks, i.kept.peer)
+				area.KeptLinks = append(area.KeptLinks, i.kept.Peer)
 			}
 			for _, audience := range i.audiences {
 				if audience.tallies != nil {
@@ -150,7 +150,7 @@ func (r *Router) Explain(target netip.Prefix) []Explanation {
 	if target.IsValid() && !target.Addr().Is4() {
 		return all
 	}
-	for _, a := range r.areas {
+	for _, a := range r.site.Areas {
 		vertices, prefix := r.verticesFor(a, target)
 		for _, v := range vertices {
 			all = append(all, r.explain(a, v, prefix))
@@ -161,12 +161,12 @@ func (r *Router) Explain(target netip.Prefix) []Explanation {
 
 func (r *Router) verticesFor(a *area, target netip.Prefix) (vertices []lsdb.Vertex, prefix netip.Prefix) {
 	add := func(id codec.ID, network bool) {
-		if v := a.graph.Find(lsdb.Name{ID: id, Network: network}); v != lsdb.NoVertex && a.graph.Source(v) != nil && !slices.Contains(vertices, v) {
+		if v := a.Graph.Find(lsdb.Name{ID: id, Network: network}); v != lsdb.NoVertex && a.Graph.Source(v) != nil && !slices.Contains(vertices, v) {
 			vertices = append(vertices, v)
 		}
 	}
 	if !target.IsValid() {
-		for _, i := range a.ifaces {
+		for i := range r.ifacesIn(a) {
 			for _, audience := range i.audiences {
 				for _, h := range audience.holdings() {
 					add(h.LSA.ID, h.LSA.Type == codec.TypeNetwork)
@@ -180,45 +180,13 @@ func (r *Router) verticesFor(a *area, target netip.Prefix) (vertices []lsdb.Vert
 		add(id, false)
 		add(id, true)
 	}
-	for length := target.Bits(); length >= 0 && len(vertices) == 0; length-- {
-		p := lsdb.PrefixOf(id, length)
-		if r.table.hops(p) == nil {
-			continue
+	if p, names, ok := r.table.Toward(a, lsdb.FromNetip(target)); ok && len(vertices) == 0 {
+		for _, name := range names {
+			add(name.ID, name.Network)
 		}
-		for v, n := range a.graph.Nodes() {
-			if n != nil && slices.ContainsFunc(n.Stubs, func(s lsdb.Stub) bool { return s.Prefix == p }) {
-				vertices = append(vertices, lsdb.Vertex(v))
-			}
-		}
-		for _, id := range r.gatewaysTo(a, p) {
-			add(id, false)
-		}
-		return vertices, p.Netip()
+		prefix = p.Netip()
 	}
 	return vertices, prefix
-}
-
-// gatewaysTo returns the routers through which a prefix from beyond the area may be reached.
-func (r *Router) gatewaysTo(a *area, p lsdb.Prefix) (ids []codec.ID) {
-	if rt := r.table.internal.get(p); rt.hops != nil {
-		for _, in := range a.db.Sorted(codec.TypeSummary) {
-			if q, _ := lsdb.MaskedPrefix(in.Key().ID, in.Summary().Mask); q == p && in.Live() && rt.kind == interArea {
-				ids = append(ids, in.Key().AdvRouter)
-			}
-		}
-		return ids
-	}
-	best := r.bestExternal(p, r.table.externals[p])
-	if best.hops == nil {
-		return nil
-	}
-	asbr := best.in.Key().AdvRouter
-	for _, in := range a.db.Sorted(codec.TypeASBRSummary) {
-		if in.Key().ID == asbr && in.Live() {
-			ids = append(ids, in.Key().AdvRouter)
-		}
-	}
-	return append(ids, asbr)
 }
 
 func (a *audience) holdings() []xl.Holding {
@@ -229,15 +197,15 @@ func (a *audience) holdings() []xl.Holding {
 }
 
 func (r *Router) explain(a *area, v lsdb.Vertex, prefix netip.Prefix) Explanation {
-	h := a.graph.Source(v).Header()
-	e := Explanation{h.LSAKey, a.cfg.ID, h.Sequence, prefix, []ViewExplanation{}}
+	h := a.Graph.Source(v).Header()
+	e := Explanation{h.LSAKey, a.ID, h.Sequence, prefix, []ViewExplanation{}}
 	finite := func(d uint32) *uint32 {
 		if d == lsdb.Unreachable {
 			return nil
 		}
 		return &d
 	}
-	for _, i := range a.ifaces {
+	for i := range r.ifacesIn(a) {
 		for _, audience := range i.audiences {
 			if !slices.ContainsFunc(audience.members, func(n *neighbor) bool { return n.state >= stateExchange }) {
 				continue
@@ -245,7 +213,7 @@ func (r *Router) explain(a *area, v lsdb.Vertex, prefix netip.Prefix) Explanatio
 			view := ViewExplanation{ViewID: audience.id(), Sequence: h.Sequence, Held: []HeldLSA{}}
 			var reach xl.Reach
 			if audience.view != nil {
-				reach = audience.view.Reach(a.paths(), v)
+				reach = audience.view.Reach(a.Paths(), v)
 				view.TheirDistance, view.OurDistance, view.Bound = finite(reach.Theirs), finite(reach.Ours), finite(reach.Bound)
 				view.NextHop = reach.NextHop
 			}
@@ -265,7 +233,7 @@ func (r *Router) explain(a *area, v lsdb.Vertex, prefix netip.Prefix) Explanatio
 
 func (r *Router) heldLSA(a *area, h xl.Holding) HeldLSA {
 	held := HeldLSA{
-		LSA: h.LSA, Theirs: h.Theirs, Ours: a.db.Get(h.LSA).Header().Sequence,
+		LSA: h.LSA, Theirs: h.Theirs, Ours: a.DB.Get(h.LSA).Header().Sequence,
 		Rule: h.Rule.String(), ReleasedWhen: r.releasedWhen(h.Rule),
 		HeldSeconds: seconds(r.now - h.Since), DueSeconds: seconds(h.Due - r.now), DueRule: h.DueRule.String(),
 		Differences: []string{},

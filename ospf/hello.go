@@ -6,33 +6,12 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/elect"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
 // promptGap is the least time between Hellos that are sent out of turn.
 const promptGap = 100 * time.Millisecond
-
-// options returns the E and N bits of the area (A.2, RFC 3101 §2.1).
-func (a *area) options() codec.Options {
-	switch a.cfg.Type {
-	case Stub:
-		return 0
-	case NSSA:
-		return codec.OptionNP
-	}
-	return codec.OptionE
-}
-
-func areaTypeOf(options codec.Options) AreaType {
-	switch options & (codec.OptionE | codec.OptionNP) {
-	case 0:
-		return Stub
-	case codec.OptionNP:
-		return NSSA
-	case codec.OptionE:
-		return Normal
-	}
-	return "both normal and nssa"
-}
 
 func (i *iface) mask() codec.ID {
 	if i.unnumbered() || i.virtual != nil {
@@ -52,7 +31,7 @@ func (i *iface) promptHello() {
 func (i *iface) hello(neighbors []*neighbor) *codec.Packet {
 	p := i.draft(codec.PacketHello)
 	p.Hello = codec.Hello{
-		Mask: i.mask(), Options: i.area.options(), Priority: uint8(i.cfg.Priority), DR: i.dr, BDR: i.bdr,
+		Mask: i.mask(), Options: i.area.Options(), Priority: uint8(i.cfg.Priority), DR: i.dr, BDR: i.bdr,
 		HelloInterval: uint16(i.cfg.HelloInterval / time.Second), DeadInterval: uint32(i.cfg.DeadInterval / time.Second),
 		Neighbors: p.Hello.Neighbors[:0],
 	}
@@ -78,7 +57,7 @@ func (i *iface) sayGoodbye() {
 func (i *iface) sendHello(p *codec.Packet) {
 	switch {
 	case i.virtual != nil:
-		i.send(p, i.virtual.address)
+		i.send(p, i.virtual.Address)
 	case i.cfg.Type == NBMA || len(i.cfg.Neighbors) > 0:
 		i.unicastHello(p)
 	default:
@@ -91,7 +70,7 @@ func (i *iface) unicastHello(p *codec.Packet) {
 	now := i.router.now
 	everyone, eligible := i.cfg.Type != NBMA || i.state >= stateBackup, i.cfg.Priority > 0
 	for _, n := range i.neighbors {
-		if everyone || eligible && n.priority > 0 || n.isDR() || n.isBDR() {
+		if everyone || eligible && n.Priority > 0 || n.isDR() || n.isBDR() {
 			i.send(p, n.addr)
 		}
 	}
@@ -115,8 +94,8 @@ func (i *iface) checkHello(h *codec.Hello) *Drop {
 		return mismatch(DropHelloInterval, hello, i.cfg.HelloInterval)
 	case dead != i.cfg.DeadInterval:
 		return mismatch(DropDeadInterval, dead, i.cfg.DeadInterval)
-	case areaTypeOf(h.Options) != i.area.cfg.Type:
-		return mismatch(DropAreaType, areaTypeOf(h.Options), i.area.cfg.Type)
+	case site.TypeOf(h.Options) != i.area.Type:
+		return mismatch(DropAreaType, site.TypeOf(h.Options), i.area.Type)
 	}
 	return nil
 }
@@ -148,7 +127,7 @@ func (i *iface) admit(n *neighbor, source netip.Addr, id codec.ID) (*neighbor, *
 		i.neighbors[k].kill("too many neighbours")
 	}
 	if i.virtual != nil {
-		source = i.virtual.address
+		source = i.virtual.Address
 	}
 	i.promptHello()
 	return i.addNeighbor(id, source), nil
@@ -156,12 +135,12 @@ func (i *iface) admit(n *neighbor, source netip.Addr, id codec.ID) (*neighbor, *
 
 // receiveHello is §10.5, once the packet has been checked.
 func (n *neighbor) receiveHello(h *codec.Hello) {
-	i, r, old := n.iface, n.iface.router, n.claim
+	i, r, old := n.iface, n.iface.router, n.Claim
 	n.deadAt = r.now + i.cfg.DeadInterval
 	if !n.helping() { // RFC 3623 §3: it keeps its role while it restarts
-		n.claim = claim{h.Priority, h.DR, h.BDR}
+		n.Claim = elect.Claim{Priority: h.Priority, DR: h.DR, BDR: h.BDR}
 	}
-	if i.cfg.Type == NBMA && i.cfg.Priority == 0 && n.priority > 0 && !n.isDR() && !n.isBDR() { // §9.5.1
+	if i.cfg.Type == NBMA && i.cfg.Priority == 0 && n.Priority > 0 && !n.isDR() && !n.isBDR() { // §9.5.1
 		i.send(i.hello(i.neighbors), n.addr)
 	}
 	if !slices.Contains(h.Neighbors, r.cfg.RouterID) {
@@ -176,7 +155,7 @@ func (n *neighbor) receiveHello(h *codec.Hello) {
 		return
 	}
 	self := codec.IDOf(n.addr)
-	if n.priority != old.priority || (n.dr == self) != (old.dr == self) || (n.bdr == self) != (old.bdr == self) {
+	if n.Differs(old, self) {
 		i.mustElect = true
 	}
 	if i.state != stateWaiting {
@@ -185,7 +164,7 @@ func (n *neighbor) receiveHello(h *codec.Hello) {
 	if r.life.phase == restarting && (h.DR == i.address() || h.BDR == i.address()) { // RFC 3623 §2 (3)
 		i.dr, i.bdr = h.DR, h.BDR
 	}
-	if i.dr == i.address() || n.bdr == self || n.dr == self && (n.bdr == 0 || n.bdr == i.bdr) {
+	if i.dr == i.address() || n.BDR == self || n.DR == self && (n.BDR == 0 || n.BDR == i.bdr) {
 		i.endWait()
 	}
 }

@@ -1,72 +1,39 @@
 package ospf
 
 import (
-	"encoding/binary"
-	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/grace"
 )
 
-// The grace-LSA (RFC 3623, Appendix A).
-const (
-	tlvGracePeriod  = 1
-	tlvGraceReason  = 2
-	tlvGraceAddress = 3
-
-	reasonSoftwareRestart = 1
-
-	// MaxGrace is the longest grace period that a router asks for or grants.
-	MaxGrace = 30 * time.Minute
-)
-
-var graceID = codec.OpaqueID(codec.OpaqueGrace, 0)
+// MaxGrace is the longest grace period that a router asks for or grants.
+const MaxGrace = 30 * time.Minute
 
 func (n *neighbor) helping() bool { return n.graceUntil > 0 }
 
 // receiveGrace is RFC 3623 §3.1, and §3.2 (1).
 func (i *iface) receiveGrace(in *instance) {
-	r := i.router
-	var period time.Duration
-	var address netip.Addr
-	for tlv := range in.TLVs() {
-		switch {
-		case len(tlv.Value) != 4:
-		case tlv.Type == tlvGracePeriod:
-			period = min(time.Duration(binary.BigEndian.Uint32(tlv.Value))*time.Second, MaxGrace)
-		case tlv.Type == tlvGraceAddress:
-			address = netip.AddrFrom4([4]byte(tlv.Value))
-		}
-	}
+	r, asked := i.router, grace.Decode(in.LSA)
 	k := slices.IndexFunc(i.neighbors, func(n *neighbor) bool {
-		return n.id == in.Key().AdvRouter && (i.single() || !address.IsValid() || n.addr == address)
+		return n.id == in.Key().AdvRouter && (i.single() || !asked.Address.IsValid() || n.addr == asked.Address)
 	})
 	if k < 0 {
 		return
 	}
-	switch n, until := i.neighbors[k], in.Born()+period; {
+	switch n, until := i.neighbors[k], in.Born()+min(asked.Period, MaxGrace); {
 	case !in.Live():
 		n.stopHelping("it has restarted")
 	case until <= r.now:
 		n.stopHelping("the grace period ended")
 	case n.helping():
 		n.graceUntil = until
-	case r.cfg.RestartHelper && r.life.phase == running && n.state == stateFull && !n.missesChanges():
+	case r.cfg.RestartHelper && r.life.phase == running && n.state == stateFull && !n.owed.AwaitsFrom(r.topologyChanged): // it lacks only refreshes
 		n.graceUntil = until
 		n.notice("helping it restart")
 		n.audience.syncView()
 	}
-}
-
-// missesChanges reports whether it may have yet to acknowledge more than refreshes.
-func (n *neighbor) missesChanges() bool {
-	for key, e := range n.retransmit.entries {
-		if !key.Type.Opaque() && e.in.Arrived <= n.iface.router.topologyChanged {
-			return true
-		}
-	}
-	return false
 }
 
 // endHelp is §3.2 (3): a changed LSA ends our help to those it would be flooded to.

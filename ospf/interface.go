@@ -1,12 +1,17 @@
 package ospf
 
 import (
-	"math"
 	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
+	"github.com/ospfxl/ospfxl/ospf/internal/auth"
+	"github.com/ospfxl/ospfxl/ospf/internal/elect"
+	"github.com/ospfxl/ospfxl/ospf/internal/limit"
+	"github.com/ospfxl/ospfxl/ospf/internal/routing"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
 // interfaceState is a state of §9.1. A passive interface that is up is in statePassive.
@@ -27,15 +32,12 @@ func (s interfaceState) String() string {
 	return [...]string{"Down", "Loopback", "Passive", "Waiting", "Point-to-point", "DROther", "Backup", "DR"}[s]
 }
 
-// defaultCost is the cost of a link whose speed is unknown.
-const defaultCost = 10
-
 type iface struct {
 	router  *Router
 	area    *area
 	cfg     InterfaceConfig
 	link    Link
-	virtual *virtualLink // nil on a real interface
+	virtual *routing.VirtualPath // nil on a real interface
 	local   scope
 
 	addr    netip.Prefix // the primary address
@@ -45,7 +47,7 @@ type iface struct {
 
 	neighbors []*neighbor
 	audiences []*audience
-	kept      *keptLink
+	kept      *site.Kept // a lost adjacency that we still announce
 	// stockPeer outlasts the neighbour, so that the link is announced alike after a flap.
 	stockPeer bool
 
@@ -57,13 +59,12 @@ type iface struct {
 	attemptUntil, pollAt     time.Duration
 	mustElect, mustSyncViews bool
 
-	authSequence uint32
-	keyExpired   bool
-	lastDrop     *Drop
-	dropLogged   map[DropReason]time.Duration
-	events       allowance
-	elections    allowance
-	reported     interfaceState
+	keys       auth.Ring
+	lastDrop   *Drop
+	dropLogged map[DropReason]time.Duration
+	events     limit.Allowance
+	elections  limit.Allowance
+	reported   interfaceState
 }
 
 // speaks reports whether the interface sends and receives packets.
@@ -83,33 +84,10 @@ func (i *iface) has(addr netip.Addr) bool {
 	return slices.ContainsFunc(i.link.Addrs, func(p netip.Prefix) bool { return p.Addr() == addr })
 }
 
-// primary picks the address to speak from. It keeps the current one while that
-// is as good as any, and a /32 beside a subnet does not make the link unnumbered.
-func primary(addrs []netip.Prefix, current netip.Prefix) netip.Prefix {
-	subnet := slices.IndexFunc(addrs, func(p netip.Prefix) bool { return !p.IsSingleIP() })
-	switch {
-	case slices.Contains(addrs, current) && (subnet < 0 || !current.IsSingleIP()):
-		return current
-	case len(addrs) > 0:
-		return addrs[max(subnet, 0)]
-	}
-	return netip.Prefix{}
-}
-
-func costOf(cfg InterfaceConfig, link Link, reference int) uint16 {
-	switch {
-	case cfg.Cost > 0:
-		return uint16(cfg.Cost)
-	case link.Speed > 0:
-		return uint16(min(max((reference+link.Speed/2)/link.Speed, 1), math.MaxUint16))
-	}
-	return defaultCost
-}
-
 // update takes in the latest state of the link and the settings.
 func (i *iface) update(link Link, cfg InterfaceConfig) {
 	r := i.router
-	addr, cost := primary(link.Addrs, i.addr), costOf(cfg, link, r.cfg.ReferenceBandwidth)
+	addr, cost := site.Primary(link.Addrs, i.addr), site.Cost(cfg.Cost, link.Speed, r.cfg.ReferenceBandwidth)
 	switch {
 	case !link.Up:
 		i.down("the link is down")
@@ -120,7 +98,8 @@ func (i *iface) update(link Link, cfg InterfaceConfig) {
 		r.interfacesChanged()
 	}
 	announce := cfg.Priority != i.cfg.Priority || cfg.Timers != i.cfg.Timers
-	i.link, i.cfg, i.addr, i.cost = link, cfg, addr, cost
+	i.link, i.addr, i.cost = link, addr, cost
+	i.configure(cfg)
 	switch {
 	case i.state == stateDown && link.Up && addr.IsValid():
 		i.up()
@@ -165,7 +144,7 @@ func (i *iface) down(why string) {
 	i.dr, i.bdr, i.mustElect = 0, 0, false
 	i.helloAt, i.waitUntil = never, never
 	for _, a := range i.audiences {
-		a.acks = nil
+		a.channel.Down()
 	}
 	i.router.interfacesChanged()
 }
@@ -175,6 +154,45 @@ func (i *iface) setState(s interfaceState, why string) {
 		i.state, i.router.undescribed = s, true
 		i.report(why)
 	}
+}
+
+// endWait is the events WaitTimer and BackupSeen.
+func (i *iface) endWait() { i.waitUntil, i.mustElect = never, true }
+
+// electIfNeeded runs the election that the event NeighborChange has scheduled (§9.4).
+func (i *iface) electIfNeeded() {
+	run := i.mustElect && i.elects() && i.speaks() && i.waitUntil == never
+	if i.mustElect = false; !run {
+		return
+	}
+	var others []elect.Candidate
+	for _, n := range i.neighbors {
+		if n.state >= stateTwoWay || n.helping() {
+			others = append(others, elect.Candidate{Claim: n.Claim, ID: n.id, Addr: codec.IDOf(n.addr)})
+		}
+	}
+	self, old, was := i.address(), i.state, elect.Claim{Priority: uint8(i.cfg.Priority), DR: i.dr, BDR: i.bdr}
+	is := elect.Run(elect.Candidate{Claim: was, ID: i.router.cfg.RouterID, Addr: self}, others)
+	if i.dr, i.bdr = is.DR, is.BDR; is.Differs(was, self) {
+		i.attemptUntil = i.router.now + i.cfg.DeadInterval // step 6
+	}
+	switch self { // step 5
+	case i.dr:
+		i.setState(stateDR, "")
+	case i.bdr:
+		i.setState(stateBackup, "")
+	default:
+		i.setState(stateDROther, "")
+	}
+	if is == was && i.state == old {
+		return
+	}
+	for _, n := range i.neighbors { // step 7
+		n.checkAdjacency()
+	}
+	i.router.undescribed = true
+	i.syncViews()
+	i.promptHello()
 }
 
 func (i *iface) runTimers() {
@@ -192,7 +210,7 @@ func (i *iface) runTimers() {
 	if i.state != i.reported {
 		i.report("")
 	}
-	if i.kept != nil && i.kept.until <= now {
+	if i.kept != nil && i.kept.Until <= now {
 		i.router.undescribed = true
 	}
 }
@@ -201,13 +219,15 @@ func (i *iface) runTimers() {
 func (i *iface) transmit() time.Duration {
 	now, next := i.router.now, never
 	if i.kept != nil {
-		next = i.kept.until
+		next = i.kept.Until
 	}
 	if !i.speaks() {
 		return next
 	}
 	for _, a := range i.audiences {
-		next = min(next, a.transmit())
+		if !a.channel.Idle(now) {
+			next = min(next, a.channel.Transmit(a.line()))
+		}
 	}
 	for _, n := range i.neighbors {
 		next = min(next, n.transmit())
@@ -241,25 +261,33 @@ func (i *iface) sender(source netip.Addr, routerID codec.ID) *neighbor {
 func (i *iface) scopeOf(t codec.LSType) *scope {
 	switch t {
 	case codec.TypeRouter, codec.TypeNetwork, codec.TypeSummary, codec.TypeASBRSummary, codec.TypeOpaqueArea:
-		return &i.area.scope
+		return &i.area.Scope
 	case codec.TypeOpaqueLink:
 		return &i.local
 	case codec.TypeExternal, codec.TypeOpaqueAS:
-		if i.area.cfg.Type == Normal && i.virtual == nil {
-			return &i.router.as
+		if i.area.Type == site.Normal && i.virtual == nil {
+			return &i.router.site.AS
 		}
 	case codec.TypeNSSA:
-		if i.area.cfg.Type == NSSA {
-			return &i.area.scope
+		if i.area.Type == site.NSSA {
+			return &i.area.Scope
 		}
+	}
+	return nil
+}
+
+// db returns the database of the same scope, or nil.
+func (i *iface) db(t codec.LSType) *lsdb.DB {
+	if s := i.scopeOf(t); s != nil {
+		return &s.DB
 	}
 	return nil
 }
 
 // lookup returns our instance of an LSA that may cross this interface, or nil.
 func (i *iface) lookup(key codec.LSAKey) *instance {
-	if s := i.scopeOf(key.Type); s != nil {
-		return s.db.Get(key)
+	if db := i.db(key.Type); db != nil {
+		return db.Get(key)
 	}
 	return nil
 }

@@ -5,6 +5,12 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/auth"
+	"github.com/ospfxl/ospfxl/ospf/internal/delivery"
+	"github.com/ospfxl/ospfxl/ospf/internal/elect"
+	"github.com/ospfxl/ospfxl/ospf/internal/exchange"
+	"github.com/ospfxl/ospfxl/ospf/internal/limit"
+	"github.com/ospfxl/ospfxl/ospf/internal/routerinfo"
 )
 
 // neighborState is a state of §10.1. A neighbour that is Down is forgotten, and
@@ -30,39 +36,38 @@ type neighbor struct {
 	audience *audience
 	id       codec.ID
 	addr     netip.Addr
-	claim
+	elect.Claim
 	state  neighborState
 	since  time.Duration
 	deadAt time.Duration
 	// graceUntil is the end of the grace period while we help it restart, or zero.
 	graceUntil time.Duration
-	// authSequences holds the last accepted number: at 0 for AuthDigest, and at
-	// each packet type for AuthExtended.
-	authSequences [codec.PacketAck + 1]uint64
-	ddSequence    uint32
-	lastDrop      *Drop
-	exchanges     allowance
-	reported      neighborState
+	authHeard  auth.Window
+	xl         routerinfo.XL // as it says; see runsXL
+	ddSequence uint32
+	lastDrop   *Drop
+	exchanges  limit.Allowance
+	reported   neighborState
 
 	adjacency
 }
 
 // adjacency is the part of a neighbour that is cleared when the adjacency ends.
 type adjacency struct {
-	exchange   exchange
-	requests   requestList
-	retransmit retransmitList
-	direct     outbox
-	acks       []codec.LSAHeader
+	exchange exchange.Exchange
+	owed     delivery.Peer
+	deferred []codec.LSAKey // its requests that must wait
 }
 
 func (i *iface) addNeighbor(id codec.ID, addr netip.Addr) *neighbor {
 	n := &neighbor{iface: i, id: id, addr: addr, ddSequence: i.router.rng.Uint32() >> 1}
 	if i.cfg.Type == PointToMultipoint {
-		i.audiences = append(i.audiences, &audience{iface: i})
+		i.addAudience()
 	}
 	n.audience = i.audiences[len(i.audiences)-1]
 	n.audience.members, i.neighbors = append(n.audience.members, n), append(i.neighbors, n)
+	n.audience.channel.Join(&n.owed)
+	n.readXL()
 	n.setState(stateInit, "")
 	return n
 }
@@ -74,6 +79,20 @@ func (n *neighbor) exchanging() bool { return n.state == stateExchange || n.stat
 
 func (n *neighbor) isDR() bool  { return n.iface.dr == codec.IDOf(n.addr) }
 func (n *neighbor) isBDR() bool { return n.iface.bdr == codec.IDOf(n.addr) }
+
+// readXL takes in the neighbour's Router Information LSA.
+func (n *neighbor) readXL() {
+	n.xl = routerinfo.XL{}
+	if in := n.iface.local.DB.Get(codec.LSAKey{Type: codec.TypeOpaqueLink, ID: routerinfo.ID, AdvRouter: n.id}); in.Live() {
+		n.xl = routerinfo.Decode(in.LSA)
+	}
+}
+
+// runsXL mistrusts an LSA from a router without the O bit. Only a database exchange
+// shows that bit, and two DROthers have none.
+func (n *neighbor) runsXL() bool {
+	return n.xl.Version > 0 && (n.state < stateExchange || n.exchange.Understands(codec.TypeOpaqueLink))
+}
 
 // destination is where packets for this neighbour alone are sent (§8.1).
 func (n *neighbor) destination() netip.Addr {
@@ -100,9 +119,9 @@ func (n *neighbor) setState(s neighborState, why string) {
 }
 
 func (n *neighbor) adjacencyChanged() {
-	r := n.iface.router
-	if !n.adjacent() {
-		n.iface.keepLeafLink(n)
+	i, r := n.iface, n.iface.router
+	if !n.adjacent() && r.cfg.XL.CutVertex && i.cfg.Type == PointToPoint && i.area.XL != nil {
+		i.kept = r.advert.Keep(i.area, n.id, r.now, r.cfg.XL.HoldLimit)
 	}
 	r.undescribed = true
 	r.routesChanged()
@@ -114,7 +133,7 @@ func (n *neighbor) kill(why string) {
 	n.stopHelping(why)
 	n.setState(stateGone, why)
 	i.neighbors, n.audience.members = without(i.neighbors, n), without(n.audience.members, n)
-	if i.cfg.Type == PointToMultipoint {
+	if n.audience.channel.Leave(&n.owed); i.cfg.Type == PointToMultipoint {
 		i.audiences = without(i.audiences, n.audience)
 	}
 }
@@ -154,7 +173,7 @@ func (n *neighbor) runTimers() {
 	switch {
 	case n.deadAt <= now && !n.helping():
 		n.kill("no Hello within the dead interval")
-	case n.state == stateLoading && len(n.requests.wanted) == 0:
+	case n.state == stateLoading && n.exchange.Requests.Len() == 0:
 		n.setState(stateFull, "")
 	case n.state != n.reported:
 		n.report("")
@@ -173,7 +192,10 @@ func (n *neighbor) transmit() time.Duration {
 	if n.state < stateFull {
 		next = min(next, n.repeatDD(), n.sendRequests())
 	}
-	n.sendDirectAcks()
-	next = min(next, n.queueRetransmissions())
-	return min(next, n.audience.drain(&n.direct, n))
+	if n.owed.Idle() {
+		return next
+	}
+	again, retransmissions := n.audience.channel.TransmitTo(&n.owed, n.audience.line())
+	n.iface.router.counters.Retransmissions += uint64(retransmissions)
+	return min(next, again)
 }

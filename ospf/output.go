@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/limit"
+	"github.com/ospfxl/ospfxl/ospf/internal/routing"
 )
 
 // The multicast groups of OSPF (A.1).
@@ -88,24 +90,35 @@ type output struct {
 	Output
 	bytes []byte
 	taken bool
+	hops  map[*routing.Hops][]NextHop // so that routes share their lists
 }
 
 func (o *output) reset() {
+	if len(o.hops) > 64 {
+		o.hops = map[*routing.Hops][]NextHop{}
+	}
 	*o = output{
-		Output: Output{Packets: recycle(o.Packets), Routes: recycle(o.Routes), Events: recycle(o.Events)},
-		bytes:  o.bytes[:0],
+		Output: Output{Packets: limit.Recycle(o.Packets), Routes: limit.Recycle(o.Routes), Events: limit.Recycle(o.Events)},
+		bytes:  o.bytes[:0], hops: o.hops,
 	}
 }
 
-// recycle empties a slice for reuse, unless a burst has made it too large to keep.
-func recycle[T any](s []T) []T {
-	if cap(s) > 4096 {
-		return nil
+// publish passes on the table's changes, except while routes are frozen for a restart.
+func (r *Router) publish() {
+	o := &r.out
+	for c := range r.table.Changes {
+		if r.life.phase == restarting {
+			continue
+		}
+		if c.Hops != nil && o.hops[c.Hops] == nil {
+			o.hops[c.Hops] = nextHops(c.Hops)
+		}
+		o.Routes = append(o.Routes, RouteChange{c.Prefix.Netip(), o.hops[c.Hops], c.Hops != nil && len(c.Hops.List) == 0})
 	}
-	clear(s)
-	return s[:0]
+}
+
+func nextHops(hops *routing.Hops) []NextHop {
+	return each(hops.List, func(hop routing.Hop) NextHop { return NextHop(hop) })
 }
 
 func (r *Router) event(e Event) { r.out.Events = append(r.out.Events, e) }
-
-func (r *Router) notice(detail string) { r.event(Event{Kind: EventNotice, Detail: detail}) }

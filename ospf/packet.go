@@ -2,12 +2,15 @@ package ospf
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/auth"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
 const ipHeaderLen = 20
@@ -25,8 +28,10 @@ func (r *Router) Receive(now time.Duration, index int, source, destination netip
 	if p.RouterID == r.cfg.RouterID && r.hasAddress(source) {
 		return // our own multicast
 	}
-	if p.AreaID == backbone && i.area.cfg.ID != backbone && !destination.IsMulticast() {
-		i = r.virtualLinkVia(i, p.RouterID)
+	if p.AreaID == site.Backbone && i.area.ID != site.Backbone && !destination.IsMulticast() {
+		if v := r.virtualLink(p.RouterID, i.area.ID); v != nil && v.speaks() { // §8.2
+			i = v
+		}
 	}
 	if err != nil {
 		i.refuse(&Drop{Reason: DropMalformed, Theirs: err.Error()}, source, p.RouterID, nil)
@@ -54,8 +59,8 @@ func (i *iface) checkHeader(p *codec.Packet, source, destination netip.Addr) *Dr
 		return &Drop{Reason: DropNoAdjacency}
 	case destination != AllSPFRouters && destination != AllDRouters && i.virtual == nil && !i.has(destination):
 		return mismatch(DropDestination, destination, i.addr.Addr())
-	case p.AreaID != i.area.cfg.ID:
-		return mismatch(DropArea, p.AreaID, i.area.cfg.ID)
+	case p.AreaID != i.area.ID:
+		return mismatch(DropArea, p.AreaID, i.area.ID)
 	case !i.single() && !i.addr.IsSingleIP() && !i.addr.Contains(source):
 		return mismatch(DropSubnet, source.String(), i.addr.String())
 	case p.RouterID == i.router.cfg.RouterID:
@@ -81,7 +86,7 @@ func (i *iface) accept(p *codec.Packet, source, destination netip.Addr, n *neigh
 	if n == nil || n.id != p.RouterID || p.Type > codec.PacketDD && n.state < stateExchange {
 		return &Drop{Reason: DropNoAdjacency}
 	}
-	n.noteAuthSequence(p)
+	n.authHeard.Note(p)
 	i.router.counters.Received.add(p.Type)
 	switch p.Type {
 	case codec.PacketHello:
@@ -93,15 +98,45 @@ func (i *iface) accept(p *codec.Packet, source, destination netip.Addr, n *neigh
 	case codec.PacketUpdate:
 		n.receiveUpdate(p.LSAs)
 	case codec.PacketAck:
-		n.receiveAck(p.Headers)
+		n.owed.Acknowledged(p.Headers, i.router.now)
 	}
 	return nil
+}
+
+func (r *Router) wallClock() time.Time { return r.boot.Epoch.Add(r.now) }
+
+var authDrops = [...]DropReason{auth.WrongType: DropAuthType, auth.WrongKeyID: DropKeyID, auth.WrongSecret: DropSecret, auth.Replayed: DropReplay}
+
+// authenticate is D.5. The neighbour n is nil if it is unknown.
+func (i *iface) authenticate(p *codec.Packet, source netip.Addr, n *neighbor) *Drop {
+	if len(i.keys.Keys) == 0 && p.AuthType == codec.AuthNone {
+		return nil
+	}
+	fault := i.keys.Verify(p, codec.IDOf(source), i.router.wallClock())
+	if fault == nil && n != nil {
+		fault = n.authHeard.Check(p)
+	}
+	if fault == nil {
+		return nil
+	}
+	return &Drop{Reason: authDrops[fault.Reason], Theirs: fault.Theirs, Ours: fault.Ours}
+}
+
+func (i *iface) encode(b []byte, p *codec.Packet) ([]byte, error) {
+	if len(i.keys.Keys) == 0 {
+		return p.Append(b)
+	}
+	key, sequence, lapsed := i.keys.Next(i.router.wallClock(), &i.router.authSent)
+	if lapsed {
+		i.router.event(Event{Kind: EventNotice, Interface: i.link.Name, Detail: fmt.Sprintf("no key is valid now; using key %d", key.ID)})
+	}
+	return key.Append(b, p, i.address(), sequence)
 }
 
 // draft returns an empty packet to fill in and send.
 func (i *iface) draft(t codec.PacketType) *codec.Packet {
 	p := &i.router.draft
-	p.Type, p.RouterID, p.AreaID = t, i.router.cfg.RouterID, i.area.cfg.ID
+	p.Type, p.RouterID, p.AreaID = t, i.router.cfg.RouterID, i.area.ID
 	p.Headers, p.Requests, p.LSAs = p.Headers[:0], p.Requests[:0], p.LSAs[:0]
 	return p
 }
@@ -109,13 +144,7 @@ func (i *iface) draft(t codec.PacketType) *codec.Packet {
 func (i *iface) mtu() int { return min(i.link.MTU, math.MaxUint16) }
 
 // room returns the bytes that a packet's body may take without IP fragmentation.
-func (i *iface) room() int {
-	overhead := 0
-	for k := range i.cfg.Keys {
-		overhead = max(overhead, i.cfg.Keys[k].Overhead())
-	}
-	return i.mtu() - ipHeaderLen - codec.HeaderLen - overhead
-}
+func (i *iface) room() int { return i.mtu() - ipHeaderLen - codec.HeaderLen - i.keys.Overhead() }
 
 // fit returns how many elements fit in a packet after its fixed part: at least one.
 func (i *iface) fit(fixed, each int) int { return max((i.room()-fixed)/each, 1) }

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"iter"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -8,89 +9,55 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/lsdb"
-	"github.com/ospfxl/ospfxl/xl"
+	"github.com/ospfxl/ospfxl/ospf/internal/advertise"
+	"github.com/ospfxl/ospfxl/ospf/internal/ageing"
+	"github.com/ospfxl/ospfxl/ospf/internal/auth"
+	"github.com/ospfxl/ospfxl/ospf/internal/delivery"
+	"github.com/ospfxl/ospfxl/ospf/internal/origin"
+	"github.com/ospfxl/ospfxl/ospf/internal/routing"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
-const (
-	backbone codec.ID = 0
-	never             = lsdb.Never
+const never = lsdb.Never
+
+type (
+	instance = lsdb.Instance
+	area     = site.Area
+	scope    = site.Scope
 )
 
 // A Router is one OSPF router.
 type Router struct {
-	cfg     Config
-	boot    Boot
-	rng     *rand.Rand
-	now     time.Duration
-	started time.Duration
+	cfg          Config
+	boot         Boot
+	rng          *rand.Rand
+	now, started time.Duration
+	life         lifecycle
 
 	links   map[int]Link
 	byIndex map[int]*iface
 	ifaces  []*iface // by name
-	areas   []*area  // by ID
-	as      scope
 
-	// undescribed is set when our router-LSAs or network-LSAs may be out of date.
+	// The site holds the databases and describes the interfaces. The next four read it.
+	site   site.Site
+	table  *routing.Table
+	advert *advertise.Advertiser
+	own    *origin.Originator
+	clock  *ageing.Clock
+
+	// undescribed is set when the site or our own LSAs may lag behind the interfaces.
 	undescribed bool
-	border      bool
-	own         originator
-	imports     imports
-	ageing      ageing
-	table       table
-	backoff     backoff
-	early       recent // instances accepted within MinLSArrival
-	life        lifecycle
+	// stubUntil is the end of Config.StubOnStartup while that lasts.
+	stubUntil time.Duration
 	// topologyChanged is when an LSA that routes depend on last changed.
 	topologyChanged time.Duration
-	authSequence    uint32
+	arrivals        delivery.Arrivals
+	turns           delivery.Turns
+	authSent        auth.Counter
 
 	in, draft codec.Packet
 	out       output
 	counters  Counters
-}
-
-// A scope is where an LSA is flooded: a link, an area or the AS.
-type scope struct {
-	db   lsdb.DB
-	own  map[codec.LSAKey]*origin
-	area *area // nil for the AS
-	// doNotAge is set while our LSAs in the scope may have that bit.
-	doNotAge bool
-}
-
-type area struct {
-	scope
-	cfg    AreaConfig
-	graph  lsdb.Graph
-	self   lsdb.Vertex
-	xl     *xl.Area // nil while XL is off
-	turns  turns
-	ifaces []*iface
-
-	tree        lsdb.Tree
-	treeVersion uint64
-	routing     routingTree
-	// connected holds the prefixes of our interfaces, which our LSA may lag behind.
-	connected []connectedPrefix
-	asbrs     map[codec.ID]route
-	transit   bool // TransitCapability (§16.1)
-
-	networks   []codec.LSAKey // that we are DR for
-	summaries  prefixLSAs
-	asbrLSAs   []codec.LSAKey
-	type7      prefixLSAs
-	translator translator
-	// resumeAt is when DoNotAge is allowed again. Hellos bring a step soon after.
-	resumeAt time.Duration
-}
-
-// paths returns the shortest paths in the area's current graph.
-func (a *area) paths() *lsdb.Tree {
-	if version := a.graph.Version() + 1; a.treeVersion != version {
-		a.tree.Solve(a.graph.Nodes(), a.self)
-		a.treeVersion = version
-	}
-	return &a.tree
 }
 
 // A Link is a network interface as the operating system describes it.
@@ -116,13 +83,11 @@ func New(now time.Duration, cfg Config, boot Boot) (*Router, error) {
 	r := &Router{
 		boot: boot, rng: rand.New(rand.NewPCG(boot.Seed, uint64(cfg.RouterID))), now: now, started: now,
 		links: map[int]Link{}, byIndex: map[int]*iface{},
-		own:          originator{due: never, refresh: never},
-		ageing:       ageing{purge: never, unage: never, sweep: now + sweepInterval},
-		backoff:      backoff{run: never, widen: never},
-		authSequence: boot.AuthSequence,
-		counters:     Counters{Drops: map[DropReason]uint64{}},
+		site: site.Site{ID: cfg.RouterID}, authSent: auth.Counter{Highest: boot.AuthSequence, Boots: boot.Count},
+		out: output{hops: map[*routing.Hops][]NextHop{}}, counters: Counters{Drops: map[DropReason]uint64{}},
 	}
-	r.imports.type5 = prefixLSAs{scope: &r.as, lsType: codec.TypeExternal}
+	r.table, r.own = routing.New(&r.site), origin.New(&r.site, r.rng)
+	r.advert, r.clock = advertise.New(&r.site, r.table, r.own), ageing.New(&r.site, r.table, now)
 	if boot.Grace > 0 {
 		r.life = lifecycle{phase: restarting, until: now + boot.Grace}
 	}
@@ -175,12 +140,16 @@ func (r *Router) NeighborLost(now time.Duration, index int, address netip.Addr) 
 // SetEpoch corrects [Boot.Epoch] after the wall clock has been stepped.
 func (r *Router) SetEpoch(epoch time.Time) { r.boot.Epoch = epoch }
 
+// AuthSequence returns the highest 32-bit cryptographic sequence number sent so
+// far. A driver stores a number safely above it for the next [Boot].
+func (r *Router) AuthSequence() uint32 { return r.authSent.Highest }
+
 // Flush releases every LSA that XL holds, and returns how many copies that is.
 func (r *Router) Flush(now time.Duration) (released int) {
 	r.begin(now)
-	for _, a := range r.areas {
-		if a.xl != nil {
-			released += a.xl.Flush()
+	for _, a := range r.site.Areas {
+		if a.XL != nil {
+			released += a.XL.Flush()
 		}
 	}
 	return released
@@ -194,25 +163,21 @@ func (r *Router) Step(now time.Duration) *Output {
 		i.runTimers()
 	}
 	r.age()
-	r.early.turn(r.now)
 	r.checkRestart()
-	r.originateAll()
+	r.originate()
 	if r.updateRoutes() {
-		r.originateAll() // summaries, translations and virtual links follow from routes
+		r.originate() // summaries, translations and virtual links follow from routes
 	}
 	r.reviewViews()
 
-	deadline := min(r.own.deadline(), r.ageDeadline(), r.backoff.deadline(), r.translatorDeadline())
+	deadline := min(r.own.Deadline(), r.stubUntil, r.clock.Deadline(), r.routesDue())
 	for _, i := range r.ifaces {
 		deadline = min(deadline, i.transmit())
 	}
-	for _, a := range r.areas {
-		if a.xl != nil {
-			deadline = min(deadline, a.xl.Deadline())
+	for _, a := range r.site.Areas {
+		if a.XL != nil {
+			deadline = min(deadline, a.XL.Deadline())
 		}
-	}
-	if r.table.unselected() && r.life.phase != stopping {
-		deadline = r.now
 	}
 	deadline = min(deadline, r.checkStop())
 	r.out.Deadline, r.out.Quiet, r.out.taken = max(deadline, r.now), deadline > r.now && r.quiet(), true
@@ -220,41 +185,20 @@ func (r *Router) Step(now time.Duration) *Output {
 }
 
 func (r *Router) quiet() bool {
-	if len(r.own.queue) > 0 || r.backoff.deadline() != never || r.life.phase != running {
+	if r.own.Busy() || r.table.Due() != never || r.life.phase != running {
 		return false
 	}
-	for _, i := range r.ifaces {
-		if i.state == stateWaiting {
-			return false
-		}
-		for _, n := range i.neighbors {
-			if n.state >= stateExStart && n.state < stateFull || n.retransmit.pending() {
-				return false
+	return !slices.ContainsFunc(r.ifaces, func(i *iface) bool { return i.state == stateWaiting }) &&
+		!r.anyNeighbor(func(n *neighbor) bool { return n.state >= stateExStart && n.state < stateFull || n.owed.Pending() })
+}
+
+// ifacesIn yields the interfaces of one area.
+func (r *Router) ifacesIn(a *area) iter.Seq[*iface] {
+	return func(yield func(*iface) bool) {
+		for _, i := range r.ifaces {
+			if i.area == a && !yield(i) {
+				return
 			}
-		}
-	}
-	return true
-}
-
-func (r *Router) originateAll() {
-	r.describe()
-	r.checkDoNotAge()
-	r.originateDue()
-}
-
-// scopes yields every flooding scope, in a fixed order.
-func (r *Router) scopes(yield func(*scope) bool) {
-	for _, a := range r.areas {
-		if !yield(&a.scope) {
-			return
-		}
-	}
-	if !yield(&r.as) {
-		return
-	}
-	for _, i := range r.ifaces {
-		if !yield(&i.local) {
-			return
 		}
 	}
 }
@@ -270,9 +214,6 @@ func (r *Router) neighbors(yield func(*neighbor) bool) {
 	}
 }
 
-func (r *Router) area(id codec.ID) *area {
-	if i := slices.IndexFunc(r.areas, func(a *area) bool { return a.cfg.ID == id }); i >= 0 {
-		return r.areas[i]
-	}
-	return nil
+func (r *Router) anyNeighbor(is func(*neighbor) bool) bool {
+	return slices.ContainsFunc(r.ifaces, func(i *iface) bool { return slices.ContainsFunc(i.neighbors, is) })
 }

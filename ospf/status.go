@@ -109,7 +109,8 @@ func (r *Router) Interfaces() []InterfaceStatus {
 	}
 	for k, cfg := range r.cfg.Interfaces {
 		if !used[k] {
-			absent := iface{router: r, cfg: cfg, link: Link{Name: cfg.Name}, cost: uint16(cfg.Cost)}
+			absent := iface{router: r, link: Link{Name: cfg.Name}, cost: uint16(cfg.Cost)}
+			absent.configure(cfg)
 			all = append(all, absent.status())
 		}
 	}
@@ -128,7 +129,7 @@ func (i *iface) status() InterfaceStatus {
 			s.FullNeighbors++
 		}
 	}
-	if key, _ := i.sendKey(); key != nil {
+	if key, _ := i.keys.Sending(i.router.wallClock()); key != nil {
 		s.Authentication, s.KeyID = key.Algorithm, key.ID
 	}
 	switch {
@@ -171,6 +172,16 @@ type NeighborStatus struct {
 	LastDrop *Drop   `json:"last_drop,omitempty"`
 }
 
+// PeerXL is what a neighbour says of its own XL settings.
+type PeerXL struct {
+	Version   int     `json:"version"`
+	Mode      Mode    `json:"mode"`
+	Epsilon   float64 `json:"epsilon"`
+	Adaptive  bool    `json:"adaptive"`
+	CutVertex bool    `json:"cut_vertex"`
+	Multipath bool    `json:"multipath"`
+}
+
 // Neighbors describes the neighbours.
 func (r *Router) Neighbors() []NeighborStatus {
 	all := []NeighborStatus{}
@@ -178,12 +189,14 @@ func (r *Router) Neighbors() []NeighborStatus {
 		i := n.iface
 		s := NeighborStatus{
 			RouterID: n.id, Address: n.addr, Interface: i.link.Name, Index: i.link.Index, Local: i.addr.Addr(), Area: i.cfg.Area,
-			State: n.state.String(), Priority: int(n.priority), StateSeconds: seconds(r.now - n.since), DeadSeconds: seconds(n.deadAt - r.now),
-			Requests: len(n.requests.wanted), Unacknowledged: len(n.retransmit.entries),
+			State: n.state.String(), Priority: int(n.Priority), StateSeconds: seconds(r.now - n.since), DeadSeconds: seconds(n.deadAt - r.now),
+			Requests: n.exchange.Requests.Len(), Unacknowledged: n.owed.Len(),
 			Restarting: n.helping(), LastDrop: r.reportDrop(n.lastDrop),
 		}
-		if peer, ok := n.peerXL(); ok {
-			s.XL = &peer.PeerXL
+		if x := n.xl; n.runsXL() {
+			if s.XL = (&PeerXL{x.Version, Strict, x.Epsilon, x.Adaptive, x.CutVertex, x.Multipath}); x.Lean {
+				s.XL.Mode = Lean
+			}
 		}
 		switch {
 		case n.isDR():
@@ -228,20 +241,20 @@ func (r *Router) DatabaseSnapshot(types ...codec.LSType) iter.Seq[DatabaseEntry]
 	var groups []group
 	add := func(s *scope, name string) {
 		place := DatabaseEntry{Interface: name}
-		if s.area != nil {
-			place.Area = new(s.area.cfg.ID)
+		if s.Area != nil {
+			place.Area = new(s.Area.ID)
 		}
 		for _, t := range types {
 			if t.Known() {
-				count, _ := s.db.Size(t)
-				groups = append(groups, group{place, slices.AppendSeq(make([]*instance, 0, count), s.db.OfType(t))})
+				count, _ := s.DB.Size(t)
+				groups = append(groups, group{place, slices.AppendSeq(make([]*instance, 0, count), s.DB.OfType(t))})
 			}
 		}
 	}
-	for _, a := range r.areas {
-		add(&a.scope, "")
+	for _, a := range r.site.Areas {
+		add(&a.Scope, "")
 	}
-	add(&r.as, "")
+	add(&r.site.AS, "")
 	for _, i := range r.ifaces {
 		add(&i.local, i.link.Name)
 	}
@@ -261,9 +274,9 @@ func (r *Router) DatabaseSnapshot(types ...codec.LSType) iter.Seq[DatabaseEntry]
 // DatabaseSize returns the number of LSAs of each type that has any.
 func (r *Router) DatabaseSize() map[codec.LSType]int {
 	sizes := map[codec.LSType]int{}
-	for s := range r.scopes {
+	for s := range r.site.Scopes {
 		for t := codec.TypeRouter; t <= codec.TypeOpaqueAS; t++ {
-			if count, _ := s.db.Size(t); count > 0 {
+			if count, _ := s.DB.Size(t); count > 0 {
 				sizes[t] += count
 			}
 		}
@@ -291,10 +304,9 @@ type Route struct {
 
 // Routes returns the routing table in order of prefix.
 func (r *Router) Routes() []Route {
-	prefixes := r.table.prefixes()
-	all := make([]Route, 0, len(prefixes))
-	for _, p := range prefixes {
-		if rt, ok := r.routeStatus(p); ok {
+	all := []Route{}
+	for p := range r.RoutePrefixes() {
+		if rt, ok := r.Route(p); ok {
 			all = append(all, rt)
 		}
 	}
@@ -305,7 +317,7 @@ func (r *Router) Routes() []Route {
 // part at a time. The sequence is in order, and is like that of
 // [Router.DatabaseSnapshot].
 func (r *Router) RoutePrefixes() iter.Seq[netip.Prefix] {
-	prefixes := r.table.unsortedPrefixes()
+	prefixes := r.table.Prefixes()
 	return func(yield func(netip.Prefix) bool) {
 		slices.Sort(prefixes)
 		for _, p := range slices.Compact(prefixes) {
@@ -321,24 +333,12 @@ func (r *Router) Route(prefix netip.Prefix) (Route, bool) {
 	if !prefix.IsValid() || !prefix.Addr().Is4() {
 		return Route{}, false
 	}
-	return r.routeStatus(lsdb.FromNetip(prefix))
-}
-
-func (r *Router) routeStatus(p lsdb.Prefix) (Route, bool) {
-	s := Route{Prefix: p.Netip(), NextHops: []NextHop{}}
-	rt := r.table.internal.get(p)
-	if rt.hops == nil {
-		best := r.bestExternal(p, r.table.externals[p])
-		if best.hops == nil {
-			return Route{}, false
-		}
-		if rt, s.AdvRouter, s.Tag = best.route, best.in.Key().AdvRouter, best.Tag; best.Type2 {
-			s.Type2Cost = best.Metric
-		}
+	e, ok := r.table.Get(lsdb.FromNetip(prefix))
+	if !ok {
+		return Route{}, false
 	}
-	s.Type, s.Area, s.Cost, s.Connected = rt.kind.String(), rt.area.cfg.ID, rt.cost, rt.hops.connected()
-	if s.Discard = len(rt.hops.list) == 0; !s.Discard {
-		s.NextHops = rt.hops.list
-	}
-	return s, true
+	return Route{
+		Prefix: prefix.Masked(), Type: e.Type, Area: e.Area, Cost: e.Cost, Type2Cost: e.Type2Cost, AdvRouter: e.AdvRouter, Tag: e.Tag,
+		NextHops: append([]NextHop{}, nextHops(e.Hops)...), Connected: e.Connected, Discard: len(e.Hops.List) == 0,
+	}, true
 }

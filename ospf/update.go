@@ -2,9 +2,13 @@ package ospf
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/grace"
+	"github.com/ospfxl/ospfxl/ospf/internal/routing"
+	"github.com/ospfxl/ospfxl/xl"
 )
 
 // meanLSALen is the average length that Config.MaxLSAs allows for.
@@ -27,8 +31,8 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 	if err := lsa.Check(); err != nil { // steps 1 and 2
 		if errors.Is(err, codec.ErrLSABody) {
 			// The checksum is right, so no further copy will be any better.
-			n.requests.reconcile(lsa.Header())
-			n.ackDirectly(lsa.Header())
+			n.exchange.Requests.Reconcile(lsa.Header())
+			n.owed.Ack(lsa.Header())
 		}
 		return &Drop{Reason: DropBadLSA, Theirs: err.Error()}
 	}
@@ -37,9 +41,9 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 	if s == nil { // step 3
 		return &Drop{Reason: DropScope, Theirs: h.String()}
 	}
-	ours := s.db.Get(h.LSAKey)
-	if ours == nil && h.Seconds() == codec.MaxAge && !r.anyExchanging() { // step 4
-		n.ackDirectly(h)
+	ours := s.DB.Get(h.LSAKey)
+	if ours == nil && h.Seconds() == codec.MaxAge && !r.anyNeighbor((*neighbor).exchanging) { // step 4
+		n.owed.Ack(h)
 		return nil
 	}
 	recency := 1
@@ -47,23 +51,23 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 		recency = h.Recency(ours.HeaderAt(r.now))
 	}
 	if recency >= 0 {
-		n.noteDC(h)
+		n.exchange.NoteDC(h, n.id)
 	}
 	if recency == 0 {
 		// It may have looked newer by age alone, until its transmit delay took it
 		// back within MaxAgeDiff of ours. Step 6 would then restart every exchange.
-		n.requests.reconcile(h)
+		n.exchange.Requests.Reconcile(h)
 	}
 	if recency > 0 { // step 5
 		return n.receiveNewer(s, lsa, ours)
 	}
 	switch n.noteAccepted(h); {
-	case n.requests.has(h.LSAKey): // step 6
+	case n.exchange.Requests.Has(h.LSAKey): // step 6
 		n.startExchange("it sent an older " + h.String() + " than it described")
 	case recency == 0: // step 7
 		n.receiveDuplicate(h, ours)
 	case ours.Flushed() && ours.Header().Sequence == codec.MaxSequence: // step 8, while it wraps
-	case !n.audience.recent.justSent(ours, r.now): // step 8
+	case !n.audience.channel.JustSent(ours, r.now): // step 8
 		n.answer(ours)
 	}
 	return nil
@@ -71,13 +75,15 @@ func (n *neighbor) receiveLSA(lsa codec.LSA) *Drop {
 
 func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	r, h := n.iface.router, lsa.Header()
-	requested := n.requests.has(h.LSAKey)
-	if ours != nil && !requested && n.tooSoon(h, ours) { // step 5a
+	requested := n.exchange.Requests.Has(h.LSAKey)
+	// With XL, a run of instances is accepted from another XL router, and from anyone
+	// if ours is the older by age, and so was only late.
+	if ours != nil && !requested && r.arrivals.TooSoon(ours, r.now, r.cfg.XL.Mode != Off && (n.runsXL() || ours.Header().Seconds() > h.Seconds())) { // step 5a
 		return &Drop{Reason: DropTooSoon}
 	}
 	if d := r.checkRoom(s, lsa, ours); d != nil {
 		if h.Type > codec.TypeNetwork { // the adjacency can do without it
-			n.requests.reconcile(h)
+			n.exchange.Requests.Reconcile(h)
 		}
 		return d
 	}
@@ -85,9 +91,10 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	floodedBack := r.install(s, in, n) // steps 5b to 5d
 	n.ackNew(h, floodedBack)           // step 5e
 	switch n.noteAccepted(h); {
-	case r.isOurs(h.LSAKey): // step 5f
-		r.reclaim(s, h.LSAKey)
-	case h.Type == codec.TypeOpaqueLink && h.ID == graceID:
+	case h.AdvRouter == r.cfg.RouterID || h.Type == codec.TypeNetwork && r.hasAddress(h.ID.Addr()): // step 5f, §13.4
+		r.counters.Reclaimed++
+		r.own.Reclaim(s, h.LSAKey)
+	case h.Type == codec.TypeOpaqueLink && h.ID == grace.ID:
 		n.iface.receiveGrace(in)
 	}
 	return nil
@@ -96,7 +103,7 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 // checkRoom enforces Config.MaxLSAs. Each type has its own allowance, so that a
 // flood of external routes cannot keep out the topology.
 func (r *Router) checkRoom(s *scope, lsa codec.LSA, replaced *instance) *Drop {
-	count, bytes := s.db.Size(lsa.Key().Type)
+	count, bytes := s.DB.Size(lsa.Key().Type)
 	growth := lsa.Len()
 	if replaced != nil {
 		growth -= replaced.Len()
@@ -106,8 +113,8 @@ func (r *Router) checkRoom(s *scope, lsa codec.LSA, replaced *instance) *Drop {
 		return mismatch(DropLSALimit, count+1, most)
 	case growth > 0 && (bytes+growth)/meanLSALen > most:
 		return mismatch(DropLSALimit, int64(bytes+growth), int64(most)*meanLSALen)
-	case r.crowded(lsa, replaced):
-		return mismatch(DropLSALimit, "one more for its prefix", strconv.Itoa(maxRivals))
+	case r.table.Crowded(lsa, replaced):
+		return mismatch(DropLSALimit, "one more for its prefix", strconv.Itoa(routing.MaxRivals))
 	}
 	return nil
 }
@@ -119,20 +126,34 @@ func (n *neighbor) receiveDuplicate(h codec.LSAHeader, ours *instance) {
 		n.ackNew(h, a.send(ours, n))
 		return
 	}
-	implied := n.retransmit.remove(h.LSAKey)
+	implied := n.owed.Forget(h.LSAKey)
 	switch { // §13.5, Table 19
 	case !implied:
-		n.ackDirectly(h)
+		n.owed.Ack(h)
 	case n.iface.state == stateBackup && n.isDR():
-		n.audience.ackLater(h)
+		n.audience.channel.AckLater(h, n.iface.router.now)
 	}
 }
 
-func (r *Router) anyExchanging() bool {
-	for n := range r.neighbors {
-		if n.exchanging() {
-			return true
+// ackNew acknowledges an LSA that was news (§13.5, Table 19).
+func (n *neighbor) ackNew(h codec.LSAHeader, floodedBack bool) {
+	if !floodedBack && (n.iface.state != stateBackup || n.isDR()) {
+		n.audience.channel.AckLater(h, n.iface.router.now)
+	}
+}
+
+// noteAccepted learns from an LSA that a neighbour floods that it has only now accepted it.
+func (n *neighbor) noteAccepted(h codec.LSAHeader) {
+	a := n.audience
+	if n.iface.area.XL == nil || h.Type > codec.TypeNetwork || h.AdvRouter == n.id || n.state != stateFull || a.prompt() {
+		return
+	}
+	theirs := n.iface.lookup(h.LSAKey)
+	if theirs != nil && theirs.Header().Sequence != h.Sequence {
+		theirs = nil
+		if slices.ContainsFunc(a.holdings(), func(held xl.Holding) bool { return held.LSA == h.LSAKey && held.Theirs >= h.Sequence }) {
+			return // it is no news to the neighbour
 		}
 	}
-	return false
+	a.channel.Accepted(h.LSAKey, theirs, n.iface.router.now)
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
 
 // A ConfigError is a setting that cannot work.
@@ -92,7 +93,7 @@ func (c *Config) checkArea(ch *checker, i int) {
 	ch.require(!slices.ContainsFunc(c.Areas[:i], func(b AreaConfig) bool { return b.ID == a.ID }),
 		at+"id", fmt.Sprintf("area %v is listed twice", a.ID))
 	oneOf(ch, at+"type", a.Type, Normal, Stub, NSSA)
-	ch.require(a.ID != backbone || a.Type == Normal, at+"type", "the backbone cannot be a stub area or an NSSA")
+	ch.require(a.ID != site.Backbone || a.Type == Normal, at+"type", "the backbone cannot be a stub area or an NSSA")
 	ch.require(!a.NoSummary || a.Type != Normal, at+"no-summary", "it needs a stub area or an NSSA")
 	ch.require(!a.SummaryDefault || a.Type == NSSA, at+"summary-default", "it needs an NSSA")
 	ch.require(!a.AlwaysTranslate || a.Type == NSSA, at+"always-translate", "it needs an NSSA")
@@ -140,7 +141,7 @@ func (c *Config) checkInterface(ch *checker, i int) {
 func (c *Config) checkVirtualLink(ch *checker, i int) {
 	v, at := c.VirtualLinks[i], element("virtual-link", i)
 	ch.require(v.Peer != 0 && v.Peer != c.RouterID, at+"peer", "it must be another router's ID")
-	ch.require(v.TransitArea != backbone && c.area(v.TransitArea).Type == Normal,
+	ch.require(v.TransitArea != site.Backbone && c.area(v.TransitArea).Type == Normal,
 		at+"transit-area", "it cannot be the backbone, a stub area or an NSSA")
 	ch.require(slices.ContainsFunc(c.Interfaces, func(ic InterfaceConfig) bool { return ic.Area == v.TransitArea }),
 		at+"transit-area", fmt.Sprintf("no interface is in area %v", v.TransitArea))

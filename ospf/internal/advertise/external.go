@@ -1,0 +1,137 @@
+package advertise
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
+	"github.com/ospfxl/ospfxl/ospf/internal/origin"
+	"github.com/ospfxl/ospfxl/ospf/internal/site"
+)
+
+// Import announces an external route, or changes it. Its Forward is its gateway.
+// Import reports false, and does nothing, if there would be more than most.
+func (v *Advertiser) Import(p lsdb.Prefix, e codec.External, most int) bool {
+	if _, known := v.imported[p]; !known && len(v.imported) >= most {
+		return false
+	}
+	if len(v.imported) == 0 {
+		v.imported = map[lsdb.Prefix]codec.External{}
+	}
+	v.imported[p] = e
+	v.announce(p)
+	return true
+}
+
+// Withdraw stops announcing an external route.
+func (v *Advertiser) Withdraw(p lsdb.Prefix) {
+	delete(v.imported, p)
+	v.announce(p)
+}
+
+// Imports returns the number of external routes. Any make us an AS boundary router.
+func (v *Advertiser) Imports() int { return len(v.imported) }
+
+// PortsChanged has the next [Advertiser.Describe] go through the external routes too.
+func (v *Advertiser) PortsChanged() { v.stale = true }
+
+// Rivalled says that other routers' LSAs for some prefixes have changed. One that
+// is equivalent to ours may have come or gone.
+func (v *Advertiser) Rivalled(prefixes []lsdb.Prefix) {
+	for _, p := range prefixes {
+		if _, ours := v.imported[p]; ours {
+			v.announce(p)
+		}
+	}
+}
+
+// Translate follows the table's translations. It also keeps up the NSSAs' default routes.
+func (v *Advertiser) Translate(now time.Duration) {
+	old := v.translated
+	v.translated = v.table.Translate(now)
+	for _, p := range append(append(origin.Sorted(old), origin.Sorted(v.translated)...), 0) {
+		v.announce(p)
+	}
+}
+
+// announce brings the LSAs of types 5 and 7 for one prefix up to date.
+func (v *Advertiser) announce(p lsdb.Prefix) {
+	// While only NSSAs are attached, a border router must translate for us.
+	type5 := v.site.AttachedTo(site.Normal) ||
+		!v.site.AttachedTo(site.NSSA) && slices.ContainsFunc(v.areas, func(a *area) bool { return a.Type == site.Normal })
+	e, ok := v.imported[p]
+	if ok && !slices.ContainsFunc(v.areas, func(a *area) bool { return a.Type == site.Normal && a.sharesNetworkWith(e.Forward) }) {
+		e.Forward = 0
+	}
+	// RFC 3101 §3.2 step 2: a translation supplants a route of ours that is less preferred.
+	if t, translated := v.translated[p]; translated && (!ok || !t.Type2 && e.Type2 || t.Type2 == e.Type2 && t.Metric < e.Metric) {
+		e, ok = t, true
+	}
+	if ok && type5 && !v.table.Supplanted(p, e, nil, false) {
+		v.type5.Set(p, origin.Contents{Body: e.Encode()})
+	} else {
+		v.type5.Remove(p)
+	}
+	for _, a := range v.areas {
+		if a.Type != site.NSSA {
+			continue
+		}
+		if want, ok := v.type7For(a, p, !type5); ok {
+			a.type7.Set(p, want)
+		} else {
+			a.type7.Remove(p)
+		}
+	}
+}
+
+// type7For returns our type-7 LSA for a prefix, if we should have one (RFC 3101 §2.3, §2.4).
+func (v *Advertiser) type7For(a *area, p lsdb.Prefix, propagate bool) (origin.Contents, bool) {
+	e, ok := v.imported[p]
+	if p == 0 && v.site.Border {
+		if a.NoSummary || a.SummaryDefault && !ok {
+			return origin.Contents{}, false
+		}
+		if !ok {
+			e, ok = codec.External{Metric: uint32(a.DefaultCost), Type2: true}, true
+		}
+		propagate = false
+	}
+	if !a.sharesNetworkWith(e.Forward) {
+		e.Forward = 0
+	}
+	var options codec.Options
+	if propagate {
+		options, e.Forward = codec.OptionNP, cmp.Or(e.Forward, a.forwardingAddress())
+	}
+	return origin.Contents{Body: e.Encode(), Options: options}, ok && (!propagate || e.Forward != 0) && !v.table.Supplanted(p, e, a.Area, propagate)
+}
+
+// sharesNetworkWith reports whether other routers of the area can reach a gateway directly (§12.4.4.1).
+func (a *area) sharesNetworkWith(gateway codec.ID) bool {
+	return gateway != 0 && slices.ContainsFunc(a.Ports, func(p site.Port) bool {
+		return p.Kind == site.LAN && p.Up && p.Addr.Contains(gateway.Addr()) && p.Address() != gateway && p.Style != site.Hide
+	})
+}
+
+// forwardingAddress picks an address of ours that the area has a route to: best
+// of a loopback, then of a stub network, then of a transit network.
+func (a *area) forwardingAddress() codec.ID {
+	var stub, transit codec.ID
+	for k := range a.Ports {
+		p := &a.Ports[k]
+		for _, c := range prefixes(p) {
+			switch {
+			case p.Kind == site.Loopback:
+				return c.Prefix.Addr()
+			case stub == 0 && p.Up && c.Prefix.Covers(lsdb.PrefixOf(p.Address(), 32)):
+				stub = p.Address()
+			}
+		}
+		if transit == 0 && p.Joined() && p.Style != site.Hide {
+			transit = p.Address()
+		}
+	}
+	return cmp.Or(stub, transit)
+}

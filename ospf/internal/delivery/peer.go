@@ -1,0 +1,121 @@
+package delivery
+
+import (
+	"time"
+
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
+	"github.com/ospfxl/ospfxl/ospf/internal/limit"
+)
+
+// maxBacklog limits the LSAs that wait to be sent in answer to a neighbour.
+// Requests beyond it are ignored, and the neighbour repeats them.
+const maxBacklog = 10_000
+
+// A Peer is what is owed to one neighbour alone. Its zero value ends an adjacency.
+type Peer struct {
+	// unacked is the Link state retransmission list (§13.6), and due orders its
+	// entries by time. That may also hold former ones, but is empty when the map is.
+	unacked map[codec.LSAKey]timed
+	due     []timed
+	direct  outbox
+	acks    []codec.LSAHeader
+}
+
+// Expect puts an instance on the retransmission list, to be sent again at the given time.
+func (p *Peer) Expect(in *lsdb.Instance, at time.Duration) {
+	if p.unacked == nil {
+		p.unacked = map[codec.LSAKey]timed{}
+	}
+	p.unacked[in.Key()], p.due = timed{in, at}, append(p.due, timed{in, at})
+}
+
+// Pending reports whether anything is unacknowledged.
+func (p *Peer) Pending() bool { return len(p.due) > 0 }
+
+// Len returns the length of the retransmission list.
+func (p *Peer) Len() int { return len(p.unacked) }
+
+// Awaits reports whether an LSA is on the retransmission list.
+func (p *Peer) Awaits(key codec.LSAKey) bool {
+	_, ok := p.unacked[key]
+	return ok
+}
+
+// AwaitsFrom reports whether an LSA on the list, opaque ones aside, arrived no later than the given time.
+func (p *Peer) AwaitsFrom(at time.Duration) bool {
+	for key, e := range p.unacked {
+		if !key.Type.Opaque() && e.in.Arrived <= at {
+			return true
+		}
+	}
+	return false
+}
+
+// Forget takes an LSA off the retransmission list, and reports whether it was there.
+func (p *Peer) Forget(key codec.LSAKey) bool {
+	if !p.Pending() {
+		return false
+	}
+	before := len(p.unacked)
+	if delete(p.unacked, key); len(p.unacked) == 0 {
+		if p.due = limit.Recycle(p.due); p.due == nil {
+			p.unacked = nil
+		}
+	}
+	return len(p.unacked) < before
+}
+
+// Acknowledged is §13.7.
+func (p *Peer) Acknowledged(headers []codec.LSAHeader, now time.Duration) {
+	for _, h := range headers {
+		if e, ok := p.unacked[h.LSAKey]; ok && h.Recency(e.in.HeaderAt(now)) == 0 {
+			p.Forget(h.LSAKey)
+		}
+	}
+}
+
+// Send queues an instance for this neighbour alone.
+func (p *Peer) Send(in *lsdb.Instance) { p.direct.add(in) }
+
+// Answer is [Peer.Send] for an instance that the neighbour will ask for again if need be.
+func (p *Peer) Answer(in *lsdb.Instance) {
+	if len(p.direct.queue)+len(p.direct.paced) < maxBacklog {
+		p.direct.add(in)
+	}
+}
+
+// Ack queues a direct acknowledgment.
+func (p *Peer) Ack(h codec.LSAHeader) { p.acks = append(p.acks, h) }
+
+// Idle reports whether [Channel.TransmitTo] would have nothing to do, now or later.
+func (p *Peer) Idle() bool { return len(p.acks)+len(p.due) == 0 && p.direct.idle() }
+
+// TransmitTo sends what is due to one neighbour alone. It returns when there will
+// be more, and how many LSAs it found to need retransmission.
+func (c *Channel) TransmitTo(p *Peer, l *Line) (next time.Duration, retransmissions int) {
+	if len(p.acks) > 0 {
+		l.acknowledge(p.acks, p)
+		p.acks = limit.Recycle(p.acks)
+	}
+	next = l.Now + burstInterval
+	if sending := len(p.direct.queue)+len(c.outbox.queue) > 0; !sending || !p.Pending() || p.due[0].at > l.Now {
+		next, retransmissions = p.retransmit(l) // or some have yet to be sent for the first time
+	}
+	return min(next, c.drain(&p.direct, l, p)), retransmissions
+}
+
+func (p *Peer) retransmit(l *Line) (next time.Duration, count int) {
+	for ; len(p.due) > 0; p.due = p.due[1:] {
+		switch e := p.due[0]; {
+		case p.unacked[e.in.Key()] != e:
+		case e.at > l.Now:
+			return e.at, count
+		default:
+			p.direct.add(e.in)
+			p.Expect(e.in, l.Now+l.RetransmitInterval)
+			count++
+		}
+	}
+	return lsdb.Never, count
+}
