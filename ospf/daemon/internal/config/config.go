@@ -1,5 +1,5 @@
 // Package config reads the config file, as docs/configuration.md describes it.
-// BFD, BGP and redistribution read their own keys; this package puts the parts together.
+// BFD, BGP, the kernel and redistribution read their own keys; this package puts the parts together.
 //
 //	config.go  the whole, and the keys of the daemon itself
 //	router.go  the keys of the protocol
@@ -18,6 +18,7 @@ import (
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
@@ -31,6 +32,7 @@ type Config struct {
 	Router ospf.Config
 	// RouteMetric is that of our routes in the kernel.
 	RouteMetric uint32
+	Kernel      kernel.Policy
 	// Grace is the period of a graceful restart, which GraceOnStop makes of every stop.
 	Grace        time.Duration
 	GraceOnStop  bool
@@ -78,7 +80,7 @@ func Parse(path string, data []byte) (*Config, error) {
 	c.readRestart(f.Section("graceful-restart"))
 	c.readMetrics(f.Section("metrics"))
 	c.Redistribute = redistribute.Read(f.Table, bgp.CheckRule)
-	settings.Range(f.Section("kernel"), "metric", &c.RouteMetric, 1, math.MaxUint32)
+	c.readKernel(f.Section("kernel"))
 	c.BGP = bgp.Read(f.Table, c.Router.RouterID, c.RouteMetric, &c.Redistribute)
 	if err := f.Err(); err != nil {
 		return nil, err
@@ -87,6 +89,11 @@ func Parse(path string, data []byte) (*Config, error) {
 		return nil, f.Fault(fault.Key, fault.Reason)
 	}
 	return c, nil
+}
+
+func (c *Config) readKernel(t *settings.Table) {
+	settings.Range(t, "metric", &c.RouteMetric, 1, math.MaxUint32)
+	c.Kernel = kernel.ReadPolicy(t)
 }
 
 func (c *Config) readRestart(t *settings.Table) {

@@ -18,7 +18,10 @@ type rule struct {
 }
 
 // Read reads the tables under the key "filter".
-func Read(parent *settings.Table) (f Filter) {
+func Read(parent *settings.Table) Filter { return ReadWith(parent, func(*settings.Table) {}) }
+
+// ReadWith is [Read] for rules with further keys, which more reads from each in turn.
+func ReadWith(parent *settings.Table, more func(rule *settings.Table)) (f Filter) {
 	for _, t := range parent.Sections("filter") {
 		r := rule{permit: t.Has("permit")}
 		t.Prefix("permit", &r.within)
@@ -34,6 +37,7 @@ func Read(parent *settings.Table) (f Filter) {
 		if settings.Range(t, "max-length", &r.longest, r.within.Bits(), 32); r.longest < r.shortest {
 			t.Refuse("max-length", fmt.Sprintf("%d is below min-length, %d", r.longest, r.shortest))
 		}
+		more(t)
 		f = append(f, r)
 	}
 	return f
@@ -41,12 +45,18 @@ func Read(parent *settings.Table) (f Filter) {
 
 // Permits reports whether a prefix passes.
 func (f Filter) Permits(p netip.Prefix) bool {
-	for _, r := range f {
+	_, permitted := f.Match(p)
+	return permitted
+}
+
+// Match is [Filter.Permits] with the index of the rule that decides, or zero if none does.
+func (f Filter) Match(p netip.Prefix) (index int, permitted bool) {
+	for i, r := range f {
 		if p.Bits() >= r.shortest && p.Bits() <= r.longest && r.within.Contains(p.Addr()) {
-			return r.permit
+			return i, r.permit
 		}
 	}
-	return len(f) == 0
+	return 0, len(f) == 0
 }
 
 // NeverRouted reports whether a prefix is one that no filter should let out of the host.

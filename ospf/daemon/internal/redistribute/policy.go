@@ -6,11 +6,13 @@
 package redistribute
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
 
@@ -27,6 +29,12 @@ const (
 
 var sources = []Source{Connected, Static, Kernel, BGP}
 
+// protocolsOf holds the kernel routes that make up a source.
+var protocolsOf = map[Source]kernel.Protocols{
+	Static: kernel.ProtocolsOf(kernel.ProtocolBoot, kernel.ProtocolStatic, kernel.ProtocolStaticd),
+	Kernel: kernel.ProtocolsOf(kernel.ProtocolKernel, kernel.ProtocolOSPF).Complement(),
+}
+
 // A Policy says which routes from outside OSPF we announce, and how.
 type Policy struct {
 	Rules []Rule
@@ -39,6 +47,9 @@ type Policy struct {
 type Rule struct {
 	Source Source
 	Filter filter.Filter
+	// table and protocols select the kernel routes of Static and Kernel.
+	table     uint32
+	protocols kernel.Protocols
 	// As has no prefix and no gateway.
 	As ospf.External
 }
@@ -50,6 +61,12 @@ func Read(top *settings.Table, check func(top, t *settings.Table, rule Rule)) (p
 		rule := Rule{As: readExternal(t, 20), Filter: filter.Read(t)}
 		t.Require("source")
 		settings.Choice(t, "source", &rule.Source, sources...)
+		rule.table, rule.protocols = kernel.ReadTable(t), readProtocols(t, rule.Source)
+		for _, key := range []string{"table", "protocols"} {
+			if _, selects := protocolsOf[rule.Source]; !selects && t.Has(key) {
+				t.Refuse(key, `it has no effect unless the source is "static" or "kernel"`)
+			}
+		}
 		check(top, t, rule)
 		p.Rules = append(p.Rules, rule)
 	}
@@ -62,6 +79,29 @@ func Read(top *settings.Table, check func(top, t *settings.Table, rule Rule)) (p
 		p.defaultRoute, p.defaultAlways = &e, when == "always"
 	}
 	return p
+}
+
+// readProtocols returns the source's protocols, or those of them that are listed.
+func readProtocols(t *settings.Table, source Source) kernel.Protocols {
+	all, selects := protocolsOf[source]
+	words := t.Words("protocols")
+	if !selects || !t.Has("protocols") {
+		return all
+	}
+	if len(words) == 0 {
+		t.Refuse("protocols", "an empty list takes no route")
+	}
+	var listed []kernel.Protocol
+	for _, word := range words {
+		p, err := kernel.ParseProtocol(word)
+		if err != nil {
+			t.Refuse("protocols", err.Error())
+		} else if !all.Has(p) {
+			t.Refuse("protocols", fmt.Sprintf("the source %q has no routes of protocol %s", source, word))
+		}
+		listed = append(listed, p)
+	}
+	return kernel.ProtocolsOf(listed...)
 }
 
 func readExternal(t *settings.Table, metric uint32) ospf.External {

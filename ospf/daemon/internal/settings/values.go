@@ -40,6 +40,17 @@ func (t *Table) Strings(key string) (all []string) {
 	return all
 }
 
+// Words reads a list of names and whole numbers, all as text.
+func (t *Table) Words(key string) []string {
+	list, _ := t.values[key].([]any)
+	for i, element := range list {
+		if whole, ok := element.(int64); ok {
+			list[i] = strconv.FormatInt(whole, 10)
+		}
+	}
+	return t.Strings(key)
+}
+
 // Choice reads one of some words.
 func Choice[T ~string](t *Table, key string, to *T, choices ...T) {
 	v, ok := lookup[string](t, key, fmt.Sprintf("one of %q", choices))

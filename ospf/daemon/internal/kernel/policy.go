@@ -1,0 +1,56 @@
+package kernel
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/netip"
+
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
+)
+
+// MainTable is the routing table that "ip route" shows.
+const MainTable = 254
+
+// localTable holds the host's own addresses.
+const localTable = 255
+
+// A Policy says which of our routes are installed, where, and with which preferred source.
+type Policy struct {
+	Table  uint32
+	filter filter.Filter
+	// sources holds that of each rule of the filter, or else the one for all routes. They need not be valid.
+	sources []netip.Addr
+}
+
+// ReadPolicy reads the keys of [kernel] that a reload can change.
+func ReadPolicy(t *settings.Table) Policy {
+	p, source := Policy{Table: ReadTable(t)}, readSource(t)
+	p.filter = filter.ReadWith(t, func(rule *settings.Table) {
+		if rule.Has("source") && rule.Has("deny") {
+			rule.Refuse("source", "it has no effect on a rule that denies")
+		}
+		p.sources = append(p.sources, cmp.Or(readSource(rule), source))
+	})
+	if len(p.filter) == 0 {
+		p.sources = []netip.Addr{source}
+	}
+	return p
+}
+
+// ReadTable reads the key "table".
+func ReadTable(t *settings.Table) uint32 {
+	table := uint32(MainTable)
+	if settings.Range(t, "table", &table, 1, math.MaxUint32); table == localTable {
+		t.Refuse("table", fmt.Sprintf("%d is the kernel's table of local addresses", table))
+	}
+	return table
+}
+
+func readSource(t *settings.Table) (source netip.Addr) {
+	if t.Addr("source", &source); source.IsValid() && (!source.Is4() || !source.IsGlobalUnicast()) {
+		t.Refuse("source", fmt.Sprintf("%v is not an IPv4 address that other networks can answer", source))
+	}
+	return source
+}
