@@ -17,6 +17,9 @@ const (
 	protocol = 89
 	// internetworkControl is the IP precedence of RFC 2328 A.1.
 	internetworkControl = 0xc0
+	// controlPriority is TC_PRIO_CONTROL. Linux makes nothing of the precedence, and
+	// would queue our packets behind a link's ordinary traffic.
+	controlPriority = 7
 	// bufferSize is a limit, not an allocation. It holds a few thousand full packets.
 	bufferSize = 8 << 20
 )
@@ -73,7 +76,9 @@ func (s *Socket) prepare() error {
 	}
 	return s.configure(func(c *ipv4.PacketConn) error {
 		return errors.Join(
-			c.SetTOS(internetworkControl), c.SetTTL(1), c.SetMulticastTTL(1), c.SetMulticastLoopback(false),
+			c.SetTOS(internetworkControl),
+			unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_PRIORITY, controlPriority), // second, since the TOS resets it
+			c.SetTTL(1), c.SetMulticastTTL(1), c.SetMulticastLoopback(false),
 			c.JoinGroup(&net.Interface{Index: s.index}, group(ospf.AllSPFRouters)),
 		)
 	})
