@@ -3,7 +3,6 @@ package daemon
 import (
 	"bytes"
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"net/netip"
@@ -34,7 +33,7 @@ const patience = 40 * time.Second
 var scratch string
 
 func TestMain(m *testing.M) {
-	_ = flag.Set("test.parallel", "8") // the tests mostly wait for timers
+	_ = flag.Set("test.parallel", "12") // the tests mostly wait for timers
 	var err error
 	if scratch, err = os.MkdirTemp("", "ospfxl"); err != nil {
 		panic(err)
@@ -102,6 +101,10 @@ func (s *transcript) String() string {
 	return s.text.String()
 }
 
+func (s *transcript) logger() *zap.Logger {
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), zapcore.AddSync(s), zap.InfoLevel))
+}
+
 // A host is a network namespace, and the router that runs in it.
 type host struct {
 	Client
@@ -141,12 +144,7 @@ func newHosts(t *testing.T, count int) (all []*host) {
 				t.Logf("log of %s:\n%s", h.id, h.log.String())
 			}
 		})
-		h.inside(func() {
-			for name, value := range map[string]string{"ip_forward": "1", "conf/all/rp_filter": "0", "conf/default/rp_filter": "0"} {
-				err = errors.Join(err, os.WriteFile("/proc/sys/net/ipv4/"+name, []byte(value), 0))
-			}
-		})
-		expect.NoError(t, err)
+		h.sysctl("ip_forward=1", "conf/all/rp_filter=0", "conf/default/rp_filter=0")
 		h.ip("link set lo up", "address add "+h.id+"/32 dev lo")
 		all = append(all, h)
 	}
@@ -182,6 +180,29 @@ func (h *host) ip(commands ...string) string {
 		h.t.Fatalf("ip %s: %v: %s", commands[0], err, out)
 	}
 	return string(out)
+}
+
+// run runs a command whose words are parted by spaces.
+func (h *host) run(command string) string {
+	h.t.Helper()
+	words := strings.Fields(command)
+	var out []byte
+	var err error
+	if h.inside(func() { out, err = exec.Command(words[0], words[1:]...).CombinedOutput() }); err != nil {
+		h.t.Fatalf("%s: %v: %s", command, err, out)
+	}
+	return string(out)
+}
+
+// sysctl makes settings under net/ipv4.
+func (h *host) sysctl(settings ...string) {
+	h.t.Helper()
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		var err error
+		h.inside(func() { err = os.WriteFile("/proc/sys/net/ipv4/"+name, []byte(value), 0) })
+		expect.NoError(h.t, err)
+	}
 }
 
 // veth returns the command that makes a link to another host.
@@ -228,8 +249,7 @@ func (h *host) start(text string) {
 	h.t.Helper()
 	cfg, err := config.Load(h.configure(text))
 	expect.NoError(h.t, err)
-	log := zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), zapcore.AddSync(&h.log), zap.InfoLevel))
-	d := newDaemon(Options{Socket: h.Socket, Log: log, wallClock: h.clock})
+	d := newDaemon(Options{Socket: h.Socket, Log: h.log.logger(), wallClock: h.clock})
 	ctx, cancel := context.WithCancel(context.Background())
 	var wg sync.WaitGroup
 	wg.Go(func() {
@@ -242,6 +262,12 @@ func (h *host) start(text string) {
 	h.daemon, h.stop = d, func() { cancel(); wg.Wait() }
 	h.t.Cleanup(h.stop)
 	h.awaitAnswer()
+}
+
+func (h *host) reload(config string) {
+	h.t.Helper()
+	h.configure(config)
+	expect.NoError(h.t, h.Reload(h.t.Context()))
 }
 
 var buildProgram = sync.OnceValues(func() (string, error) {
@@ -339,6 +365,51 @@ func (h *host) awaitNoRoute(prefix string) {
 
 func (h *host) route(prefix string) string {
 	return h.ip("route show exact " + prefix + " proto ospf metric 110")
+}
+
+// await waits until something that is read again and again is as wanted.
+func (h *host) await(want string, read func() string) {
+	h.t.Helper()
+	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+		got := read()
+		if got == want {
+			return
+		}
+		if time.Now().After(deadline) {
+			h.t.Fatalf("%s has\n%s\nwant\n%s", h.id, got, want)
+		}
+	}
+}
+
+// awaitKernel waits until "ip route show" prints exactly these lines for a selector.
+func (h *host) awaitKernel(selector string, lines ...string) {
+	h.t.Helper()
+	h.await(strings.Join(lines, "\n"), func() string {
+		return strings.ReplaceAll(strings.TrimSpace(h.ip("route show "+selector)), " \n", "\n")
+	})
+}
+
+// awaitExternals waits until the host's OSPF has external routes to exactly these prefixes.
+func (h *host) awaitExternals(prefixes ...string) {
+	h.t.Helper()
+	h.await(strings.Join(prefixes, " "), func() string {
+		all, err := h.Routes(h.t.Context())
+		expect.NoError(h.t, err)
+		var got []string
+		for _, r := range all {
+			if r.AdvRouter != 0 {
+				got = append(got, r.Prefix.String())
+			}
+		}
+		return strings.Join(got, " ")
+	})
+}
+
+// uplink gives the host a link that OSPF does not run on, and returns a switch for its carrier.
+func (h *host) uplink(name, address string) (carrier func(bool)) {
+	h.t.Helper()
+	h.ip("link add name "+name+" type veth peer name far-"+name, "link set "+name+" up", "link set far-"+name+" up", "address add "+address+" dev "+name)
+	return func(on bool) { h.ip("link set far-" + name + map[bool]string{true: " up", false: " down"}[on]) }
 }
 
 // wantSteady fails if the host has lost an adjacency.

@@ -105,6 +105,7 @@ func (d *daemon) loadConfig() error {
 	if err := d.tryOnLoop(context.Background(), func(c *loop.Core) error { return d.apply(c, cfg) }); err != nil {
 		return errors.Join(err, d.configureServices(cfg, old))
 	}
+	d.state.SetTable(cfg.Kernel.Table)
 	return nil
 }
 

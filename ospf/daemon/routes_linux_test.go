@@ -136,7 +136,7 @@ func TestNetlinkOverrun(t *testing.T) {
 func TestRedistribution(t *testing.T) {
 	a, b := pair(t)
 	a.ip(veth("out0", b), "address add 198.51.100.1/24 dev out0", "link set out0 up",
-		"route add blackhole 10.1.0.0/16", "route add blackhole 10.99.1.0/24", "route add blackhole 10.2.3.4/32")
+		"route add blackhole 10.1.0.0/16", "route add blackhole 10.99.1.0/24", "route add blackhole 10.2.3.4/32", "route add blackhole 10.4.0.0/15")
 	b.ip("link set out0 up")
 	a.start(`
 [default-route]
@@ -184,11 +184,9 @@ filter = [{ permit = "172.16.0.0/12", max-length = 32 }, { permit = "10.1.0.0/16
 	a.ip("link set out0 down", "route del blackhole 10.1.0.0/16")
 	want("")
 
-	a.configure("[default-route]\noriginate = 'always'\nmetric = 7\n[[redistribute]]\nsource = 'static'\n" + p2p)
-	expect.NoError(t, a.Reload(t.Context()))
-	want("0.0.0.0/0 external-2 10/7 tag 0; 10.2.3.4/32 external-2 10/20 tag 0; 10.99.1.0/24 external-2 10/20 tag 0; ")
-	a.configure(p2p)
-	expect.NoError(t, a.Reload(t.Context()))
+	a.reload("[default-route]\noriginate = 'always'\nmetric = 7\nmetric-type = 1\ntag = 4\n[[redistribute]]\nsource = 'static'\n" + p2p)
+	want("0.0.0.0/0 external-1 17/0 tag 4; 10.2.3.4/32 external-2 10/20 tag 0; 10.4.0.0/15 external-2 10/20 tag 0; 10.99.1.0/24 external-2 10/20 tag 0; ")
+	a.reload("default-route.originate = 'never'\n" + p2p)
 	want("")
 	a.wantSteady()
 }

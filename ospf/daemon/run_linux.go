@@ -115,8 +115,8 @@ func (d *daemon) run(ctx context.Context, cfg *config.Config) error {
 		return err
 	}
 	d.loop, err = loop.Open(router, cfg, loop.Options{
-		Started: d.started, WallClock: d.options.wallClock, Restarting: boot.Grace > 0, Journal: d.journal,
-		Hooks: loop.Hooks{Stepped: d.stepped, LinksChanged: d.bgp.LinksChanged},
+		Started: d.started, WallClock: d.options.wallClock, Restarting: boot.Grace > 0, FormerTable: d.state.Table(), Journal: d.journal,
+		Hooks: loop.Hooks{Stepped: d.stepped, LinksChanged: d.bgp.RouterChanged},
 	})
 	if err != nil {
 		return err
@@ -127,6 +127,8 @@ func (d *daemon) run(ctx context.Context, cfg *config.Config) error {
 	if err := d.configureServices(nil, cfg); err != nil {
 		return err
 	}
+
+	d.state.SetTable(cfg.Kernel.Table)
 
 	var helpers sync.WaitGroup
 	defer helpers.Wait()

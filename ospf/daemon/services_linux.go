@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 
-	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
@@ -11,7 +10,6 @@ import (
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/metrics"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 )
 
 // services are the optional parts of the daemon, which do nothing until a config
@@ -102,15 +100,7 @@ func (d *daemon) actOnBFD(c *loop.Core) {
 
 func (d *daemon) showBGP(c *loop.Core) { d.bgp.Show(c.Router, c.Links) }
 
-func (d *daemon) offerBGP(c *loop.Core) {
-	for _, change := range d.bgp.TakeImports() {
-		if p := lsdb.FromNetip(change.Prefix); len(change.NextHops) > 0 {
-			c.Offer(redistribute.BGP, p, change.NextHops[0].Gateway)
-		} else {
-			c.Retract(redistribute.BGP, p)
-		}
-	}
-}
+func (d *daemon) offerBGP(c *loop.Core) { c.OfferBGP(d.bgp.TakeImports()) }
 
 func (d *daemon) health(ctx context.Context) (string, error) {
 	state, err := ask(ctx, d, d.phase)

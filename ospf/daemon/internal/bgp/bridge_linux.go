@@ -17,7 +17,7 @@ import (
 const viewDelay = 100 * time.Millisecond
 
 // A Bridge is the daemon's side of BGP. It starts and stops a [Service] as the
-// config says, shows it the router's state, and installs the routes that it takes.
+// config says, shows it the router's state, and passes on the routes that it takes.
 // The service never touches the router or the kernel.
 //
 // Configure and Stop belong to one goroutine, and Status to any. The other
@@ -30,14 +30,10 @@ type Bridge struct {
 	mu      sync.Mutex
 	cfg     *Config
 	service *Service
-	// fib holds the imported routes: what we announce in OSPF we must be able to forward.
-	fib *kernel.FIB
 
 	// The rest belongs to the router's goroutine.
 	imported map[netip.Prefix]ospf.NextHop
-	// importedFrom is the service whose routes those are.
-	importedFrom *Service
-	viewDue      bool
+	viewDue  bool
 	// viewCost is how long the last copy held up the router.
 	viewCost time.Duration
 }
@@ -51,7 +47,7 @@ func NewBridge(j *journal.Journal, viewWanted, importsChanged func()) *Bridge {
 // Configure starts or changes BGP, or stops it for nil. After an error, which
 // may name the file that the settings are from, all is as before.
 func (b *Bridge) Configure(want *Config, file string) (err error) {
-	service, fib := b.service, b.fib
+	service := b.service
 	switch {
 	case want == nil:
 		b.Stop()
@@ -63,41 +59,29 @@ func (b *Bridge) Configure(want *Config, file string) (err error) {
 			return err
 		}
 	}
-	if fib == nil && want.Import.Permit != nil {
-		fib, err = kernel.OpenBGPFIB(func(err error) { b.journal.Warn("kernel routes from BGP are not as they should be; trying again", err) })
-		if err != nil {
-			if b.service == nil {
-				service.Close()
-			}
-			return err
-		}
-		fib.Sweep()
-	}
-	b.set(want, service, fib)
+	b.set(want, service)
 	b.viewWanted()
 	return nil
 }
 
-func (b *Bridge) set(cfg *Config, service *Service, fib *kernel.FIB) {
+func (b *Bridge) set(cfg *Config, service *Service) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.cfg, b.service, b.fib = cfg, service, fib
+	b.cfg, b.service = cfg, service
 }
 
-// Stop ends the sessions, and removes their routes.
+// Stop ends the sessions, and withdraws their routes.
 func (b *Bridge) Stop() {
-	service, fib := b.service, b.fib
+	service := b.service
 	if service == nil {
 		return
 	}
-	b.set(nil, nil, nil)
+	b.set(nil, nil)
 	b.importsChanged()
-	if service.Close(); fib != nil {
-		fib.Close(false)
-	}
+	service.Close()
 }
 
-// RouterChanged tells that the database or the routes may have changed.
+// RouterChanged tells that the database, the routes or the links may have changed.
 func (b *Bridge) RouterChanged() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -105,16 +89,6 @@ func (b *Bridge) RouterChanged() {
 		// However large the database, copying it takes at most a tenth of the router's time.
 		b.viewDue = true
 		time.AfterFunc(max(viewDelay, 10*b.viewCost), b.viewWanted)
-	}
-}
-
-// LinksChanged tells of changes to any link.
-func (b *Bridge) LinksChanged(changes []kernel.LinkChange) {
-	b.RouterChanged()
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.fib != nil && slices.ContainsFunc(changes, func(c kernel.LinkChange) bool { return c.RoutesLost }) {
-		b.fib.Rescan()
 	}
 }
 
@@ -141,13 +115,13 @@ func (b *Bridge) Show(router *ospf.Router, links map[int]kernel.Link) {
 	b.service.Update(b.cfg, view)
 }
 
-// TakeImports installs the changes to the routes from BGP, and returns them for
-// redistribution. Each has one next hop, or none if the route is gone.
+// TakeImports returns the changes to the routes from BGP. Each has one next hop,
+// or none if the route is gone.
 func (b *Bridge) TakeImports() (changes []ospf.RouteChange) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	var want map[netip.Prefix]ospf.NextHop
-	if b.fib != nil {
+	if b.service != nil {
 		want = b.service.Imports()
 	}
 	for p := range b.imported {
@@ -156,13 +130,11 @@ func (b *Bridge) TakeImports() (changes []ospf.RouteChange) {
 		}
 	}
 	for p, hop := range want {
-		if hop != b.imported[p] || b.service != b.importedFrom {
+		if hop != b.imported[p] {
 			changes = append(changes, ospf.RouteChange{Prefix: p, NextHops: []ospf.NextHop{hop}})
 		}
 	}
-	if b.imported, b.importedFrom = want, b.service; b.fib != nil {
-		b.fib.Apply(changes)
-	}
+	b.imported = want
 	return changes
 }
 

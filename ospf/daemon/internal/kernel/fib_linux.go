@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 
@@ -13,16 +12,8 @@ import (
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
 )
 
-const (
-	// A batch is small enough that an error for each of its requests fits in the
-	// smallest receive queue.
-	batchRequests = 128
-	batchBytes    = 32 << 10
-	// Refused routes are tried again after a wait that doubles.
-	firstRetry, lastRetry = 250 * time.Millisecond, 8 * time.Second
-	// scanDelay lets a burst of changes end before the table is dumped.
-	scanDelay = 100 * time.Millisecond
-)
+// scanDelay lets a burst of changes end before the table is dumped.
+const scanDelay = 100 * time.Millisecond
 
 // A way is the encoded next hops of a route. Routes that change together share one.
 type way string
@@ -32,6 +23,8 @@ const discard way = ""
 // A slot is what we want for a prefix, and what is known of the kernel's route.
 type slot struct {
 	way *way // nil for no route
+	// barred is set if the prefix is withheld, or the filter denies it.
+	barred bool
 	// installed is set if the kernel has a route of ours, though perhaps an old one.
 	installed bool
 	queued    bool
@@ -39,6 +32,9 @@ type slot struct {
 	inherited bool
 	seen      bool // in the current dump
 }
+
+// meant reports whether the kernel should have a route.
+func (s slot) meant() bool { return s.way != nil && !s.barred }
 
 // FIBStats describes the state of our routes in the kernel.
 type FIBStats struct {
@@ -49,28 +45,38 @@ type FIBStats struct {
 	Errors, Repairs, Overruns uint64
 }
 
-// A FIB keeps our routes in the kernel's main table. They are those of protocol
-// "ospf" at one metric. Its methods only queue work for a goroutine of its own,
+// A FIB keeps our routes in one of the kernel's tables. They are those of one
+// protocol at one metric. Its methods only queue work for a goroutine of its own,
 // so that the kernel never holds up the caller.
 type FIB struct {
-	protocol         uint8
+	protocol         Protocol
 	metric           uint32
 	requests, events *socket
 	poller           *wire.Poller
+	report           func([]Foreign)
 	warn             func(error)
 	done             chan struct{}
 
-	mu      sync.Mutex
-	slots   map[lsdb.Prefix]slot
-	queue   []lsdb.Prefix
-	refused map[lsdb.Prefix]struct{}
-	stats   FIBStats
-	scanAt  time.Time // zero if no dump is due
-	closing bool
-	scope   Scope
+	mu       sync.Mutex
+	policy   Policy
+	scope    Scope
+	slots    map[lsdb.Prefix]slot
+	withheld map[lsdb.Prefix]bool
+	queue    []lsdb.Prefix
+	refused  map[lsdb.Prefix]struct{}
+	stats    FIBStats
+	scanAt   time.Time // zero if no dump is due
+	// former lists the other tables that may hold routes of ours. Those stay until swept is set.
+	former         []uint32
+	swept, closing bool
 
 	// The rest belongs to the goroutine.
-	foreign    foreignTable
+	table   uint32 // which follows the policy's at the next scan
+	foreign *foreignTable
+	// blind is set while other programs may have routes at our metric that we were not told of.
+	blind bool
+	// surplus lists routes of ours that no slot accounts for.
+	surplus    []place
 	retryAt    time.Time
 	retryDelay time.Duration
 	batch      []request
@@ -78,22 +84,30 @@ type FIB struct {
 	parsed     route
 }
 
-// OpenFIB adopts the routes that an earlier run left, until [FIB.Sweep]. It
-// reports other programs' routes within the scope before it returns, and their
-// changes later from its goroutine, as it does trouble.
-func OpenFIB(metric uint32, scope Scope, report func([]Foreign), warn func(error)) (*FIB, error) {
-	return openFIB(unix.RTPROT_OSPF, metric, scope, report, warn)
+// FIBOptions are what a FIB starts with. All are required, but for Scope and Report.
+type FIBOptions struct {
+	// Protocol and Metric mark our routes.
+	Protocol Protocol
+	Metric   uint32
+	Policy   Policy
+	// FormerTable is the one that the last run used.
+	FormerTable uint32
+	Scope       Scope
+	// Report is told of the exits within the scope, and Warn of trouble.
+	Report func([]Foreign)
+	Warn   func(error)
 }
 
-// OpenBGPFIB is [OpenFIB] for the routes of protocol "bgp" at [BGPMetric].
-func OpenBGPFIB(warn func(error)) (*FIB, error) {
-	return openFIB(unix.RTPROT_BGP, BGPMetric, NoRoutes, func([]Foreign) {}, warn)
-}
-
-func openFIB(protocol uint8, metric uint32, scope Scope, report func([]Foreign), warn func(error)) (_ *FIB, err error) {
+// OpenFIB adopts the routes that an earlier run left, until [FIB.Sweep]. It reports
+// other programs' routes before it returns, and their changes later from its goroutine.
+func OpenFIB(o FIBOptions) (_ *FIB, err error) {
 	f := &FIB{
-		protocol: protocol, metric: metric, scope: scope, warn: warn, done: make(chan struct{}), retryDelay: firstRetry,
-		slots: map[lsdb.Prefix]slot{}, refused: map[lsdb.Prefix]struct{}{}, foreign: foreignTable{report: report},
+		protocol: o.Protocol, metric: o.Metric, policy: o.Policy, scope: o.Scope, report: o.Report, warn: o.Warn,
+		slots: map[lsdb.Prefix]slot{}, withheld: map[lsdb.Prefix]bool{}, refused: map[lsdb.Prefix]struct{}{},
+		table: o.Policy.Table, foreign: newForeignTable(nil), blind: true, retryDelay: firstRetry, done: make(chan struct{}),
+	}
+	if o.FormerTable != f.table {
+		f.former = []uint32{o.FormerTable}
 	}
 	defer func() {
 		if err != nil {
@@ -103,13 +117,13 @@ func openFIB(protocol uint8, metric uint32, scope Scope, report func([]Foreign),
 	if f.requests, err = openSocket(0); err != nil {
 		return nil, err
 	}
-	if f.events, err = openSocket(unix.RTMGRP_IPV4_ROUTE); err != nil {
+	if f.events, err = openSocket(unix.RTMGRP_IPV4_ROUTE | 1<<(unix.RTNLGRP_NEXTHOP-1) | 1<<(unix.RTNLGRP_IPV4_NETCONF-1)); err != nil {
 		return nil, err
 	}
 	if f.poller, err = wire.NewPoller(); err != nil {
 		return nil, err
 	}
-	if err = errors.Join(f.events.ignore(f.requests.port), f.poller.Add(f.events.fd), f.permitted()); err != nil {
+	if err = errors.Join(f.poller.Add(f.events.fd), f.permitted()); err != nil {
 		return nil, err
 	}
 	if err = f.scan(true); err != nil {
@@ -117,18 +131,6 @@ func openFIB(protocol uint8, metric uint32, scope Scope, report func([]Foreign),
 	}
 	go f.run()
 	return f, nil
-}
-
-// permitted sends a request that cannot succeed. The kernel checks privileges first.
-func (f *FIB) permitted() (err error) {
-	const tooLong = lsdb.Prefix(33)
-	f.batch = append(f.batch[:0], request{prefix: tooLong})
-	f.send(func(_ request, refusal error) {
-		if errors.Is(refusal, unix.EPERM) {
-			err = fmt.Errorf("changing routes: %w", refusal)
-		}
-	})
-	return err
 }
 
 func (f *FIB) release() {
@@ -169,15 +171,39 @@ func (f *FIB) Apply(changes []ospf.RouteChange) {
 	})
 }
 
+// Withhold keeps our route to a prefix out of the kernel, or lets it in again.
+func (f *FIB) Withhold(p lsdb.Prefix, withhold bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if withhold == f.withheld[p] {
+		return
+	}
+	if delete(f.withheld, p); withhold {
+		f.withheld[p] = true
+	}
+	if s, known := f.slots[p]; known {
+		f.want(p, s.way)
+		f.poller.Wake()
+	}
+}
+
+// Routes reports whether a route of ours to a prefix is meant for the kernel.
+func (f *FIB) Routes(p lsdb.Prefix) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.slots[p].meant()
+}
+
+func (f *FIB) bars(p lsdb.Prefix) bool { return f.withheld[p] || !f.policy.permits(p) }
+
 func (f *FIB) want(p lsdb.Prefix, w *way) {
 	s := f.slots[p]
-	if s.way != nil {
+	if s.meant() {
 		f.stats.Routes--
 	}
-	if w != nil {
+	if s.way, s.barred, s.inherited = w, f.bars(p), false; s.meant() {
 		f.stats.Routes++
 	}
-	s.way, s.inherited = w, false
 	f.enqueue(p, s)
 }
 
@@ -189,32 +215,39 @@ func (f *FIB) enqueue(p lsdb.Prefix, s slot) {
 }
 
 // Sweep removes the routes of an earlier run that have not been applied again.
-func (f *FIB) Sweep() {
-	f.change(func() {
-		for p, s := range f.slots {
-			if s.inherited {
-				f.want(p, nil)
-			}
+func (f *FIB) Sweep() { f.change(f.sweep) }
+
+func (f *FIB) sweep() {
+	for p, s := range f.slots {
+		if s.inherited {
+			f.want(p, nil)
 		}
-	})
+	}
+	if f.swept = true; len(f.former) > 0 {
+		f.scanIn(0)
+	}
 }
 
 // Rescan has the kernel's table compared with ours soon.
 func (f *FIB) Rescan() { f.change(func() { f.scanIn(scanDelay) }) }
 
 func (f *FIB) scanIn(delay time.Duration) {
-	if f.scanAt.IsZero() {
+	if delay < until(f.scanAt) {
 		f.scanAt = time.Now().Add(delay)
 	}
 }
 
-// SetScope changes which of other programs' routes are reported.
-func (f *FIB) SetScope(scope Scope) {
+// Configure changes how our routes are installed, and which of other programs'
+// are reported. Routes enter a new table before they leave the old one.
+func (f *FIB) Configure(policy Policy, scope Scope) {
 	f.change(func() {
-		if scope != f.scope {
-			f.scope = scope
-			f.scanIn(0)
+		f.policy, f.scope = policy, scope
+		for p, s := range f.slots {
+			if s.way != nil && s.barred != f.bars(p) {
+				f.want(p, s.way)
+			}
 		}
+		f.scanIn(0)
 	})
 }
 
@@ -231,6 +264,7 @@ func (f *FIB) Stats() FIBStats {
 func (f *FIB) Close(keep bool) {
 	f.change(func() {
 		if f.closing = true; !keep {
+			f.sweep()
 			for p := range f.slots {
 				f.want(p, nil)
 			}
@@ -251,13 +285,13 @@ func (f *FIB) run() {
 		finished, scanAt := f.closing && len(f.queue) == 0, f.scanAt
 		f.mu.Unlock()
 		switch untilScan, untilRetry := until(scanAt), until(f.retryAt); {
-		case finished:
-			return
 		case untilScan <= 0:
 			if err := f.scan(false); err != nil {
 				f.warn(err)
 				f.change(func() { f.scanIn(time.Second) })
 			}
+		case finished:
+			return
 		case untilRetry <= 0:
 			f.retry()
 		default:
@@ -273,87 +307,4 @@ func until(t time.Time) time.Duration {
 		return time.Hour
 	}
 	return time.Until(t)
-}
-
-// writeBatch sends the head of the queue, and reports whether there was any.
-func (f *FIB) writeBatch() bool {
-	f.mu.Lock()
-	f.batch = f.batch[:0]
-	taken := 0
-	for size := 0; taken < min(len(f.queue), batchRequests) && size < batchBytes; taken++ {
-		p := f.queue[taken]
-		s := f.slots[p]
-		delete(f.refused, p)
-		if s.way != nil || s.installed {
-			f.batch = append(f.batch, request{p, s.way, s.installed})
-		}
-		if s.way == nil {
-			delete(f.slots, p)
-		} else {
-			f.slots[p], size = slot{way: s.way, installed: true}, size+len(*s.way)
-		}
-	}
-	if f.queue = f.queue[taken:]; len(f.queue) == 0 {
-		f.queue = nil
-	}
-	f.mu.Unlock()
-	if len(f.batch) > 0 {
-		f.send(f.noteRefusal)
-	}
-	return taken > 0
-}
-
-// send makes the batch's requests in one system call. The kernel answers only those that fail.
-func (f *FIB) send(refused func(request, error)) {
-	f.encoded = f.encoded[:0]
-	for i, r := range f.batch {
-		f.encoded = r.append(f.encoded, uint32(i), f.protocol, f.metric)
-	}
-	if _, err := unix.Write(f.requests.fd, f.encoded); err != nil {
-		for _, r := range f.batch {
-			refused(r, err)
-		}
-	}
-	for {
-		err := f.requests.receive(func(m message) {
-			if m.kind == unix.NLMSG_ERROR && int(m.sequence) < len(f.batch) {
-				refused(f.batch[m.sequence], m.refusal())
-			}
-		})
-		if errors.Is(err, unix.ENOBUFS) {
-			f.Rescan()
-		} else if err != nil {
-			return
-		}
-	}
-}
-
-func (f *FIB) noteRefusal(r request, err error) {
-	if r.way == nil && errors.Is(err, unix.ESRCH) {
-		return // it went with its link
-	}
-	f.mu.Lock()
-	s := f.slots[r.prefix]
-	s.installed = r.replace
-	f.slots[r.prefix], f.refused[r.prefix] = s, struct{}{}
-	f.stats.Errors++
-	f.mu.Unlock()
-	if f.retryAt.IsZero() {
-		f.retryAt = time.Now().Add(f.retryDelay)
-	}
-	f.warn(fmt.Errorf("the kernel refused the route to %v: %w", r.prefix, err))
-}
-
-func (f *FIB) retry() {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if len(f.refused) == 0 {
-		f.retryAt, f.retryDelay = time.Time{}, firstRetry
-		return
-	}
-	for p := range f.refused {
-		f.enqueue(p, f.slots[p])
-	}
-	f.retryDelay = min(2*f.retryDelay, lastRetry)
-	f.retryAt = time.Now().Add(f.retryDelay)
 }

@@ -1,127 +1,153 @@
 package kernel
 
 import (
-	"cmp"
-	"net/netip"
+	"math"
 	"slices"
 
 	"golang.org/x/sys/unix"
 
-	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/lsdb"
 )
 
-// A Scope says which of other programs' routes are of interest.
-type Scope uint8
-
-// The scopes. Each includes those before it.
-const (
-	NoRoutes Scope = iota
-	DefaultRoute
-	StaticRoutes
-	AllRoutes
-)
-
-// protocolStaticd marks the static routes of FRR.
-const protocolStaticd = 196
-
-// Foreign describes other programs' routes to a prefix, but for connected ones
-// and those of protocol "ospf".
-type Foreign struct {
-	Prefix lsdb.Prefix
-	// Best is the route of lowest metric, and Static that among the ones which an administrator set.
-	Best, Static Exit
+// A place is a prefix in a table.
+type place struct {
+	table  uint32
+	prefix lsdb.Prefix
 }
 
-// An Exit is where a route leads. The zero value is no route.
-type Exit struct {
-	Exists bool
-	// Gateway is not valid unless the route has exactly one.
-	Gateway netip.Addr
-}
-
-type foreignRoute struct {
-	metric         uint32
-	gateway        codec.ID
-	index          int32
-	static, usable bool
-}
-
+// A foreignTable follows other programs' routes. So that a full BGP table beside
+// us takes no memory, it keeps only the places that have a route in scope.
 type foreignTable struct {
-	scope   Scope
-	routes  map[lsdb.Prefix][]foreignRoute // by metric
-	changed []lsdb.Prefix
-	report  func([]Foreign)
+	scope  Scope
+	routes map[place][]Route // in the kernel's order
+	// floor is the lowest metric among the routes that were not kept. None of
+	// those can be ahead of a new route with a lower one.
+	floor uint32
+	// objects and uncarried are set if some route has a nexthop object, or a link without carrier.
+	objects, uncarried bool
+	changed            []place
+
+	// pending holds a dump's routes to the place that it has reached.
+	pending []Route
+	reached place
 }
 
-func (t *foreignTable) update(r *route, removed, replaced bool) {
-	if t.scope == NoRoutes {
-		return
-	}
-	fr := foreignRoute{metric: r.metric, usable: r.usable}
-	fr.static = r.protocol == unix.RTPROT_STATIC || r.protocol == unix.RTPROT_BOOT || r.protocol == protocolStaticd
-	if len(r.hops) == 1 {
-		fr.gateway, fr.index = codec.IDOf(r.hops[0].Gateway), int32(r.hops[0].Index)
-	}
-	list := t.routes[r.prefix]
-	before := len(list)
-	list = slices.DeleteFunc(list, func(old foreignRoute) bool {
-		return old.metric == fr.metric && (replaced || old.gateway == fr.gateway && old.index == fr.index && old.static == fr.static)
+func newForeignTable(scope Scope) *foreignTable {
+	return &foreignTable{scope: scope, routes: map[place][]Route{}, floor: math.MaxUint32}
+}
+
+// wants also takes the routes of the kernel and of other OSPF daemons, which are few and would lower the floor.
+func (t *foreignTable) wants(at place, routes ...Route) bool {
+	protocols := t.scope[at.table]
+	return slices.ContainsFunc(routes, func(r Route) bool {
+		return protocols.Has(r.Protocol) || at.prefix.Len() == 0 || r.Direct || r.fromOurBGP() ||
+			r.Protocol == ProtocolKernel || r.Protocol == ProtocolOSPF
 	})
-	inScope := r.prefix.Len() == 0 || t.scope == AllRoutes || t.scope == StaticRoutes && fr.static
-	ours := r.protocol == unix.RTPROT_OSPF || r.protocol == unix.RTPROT_BGP && r.metric == BGPMetric
-	if !removed && inScope && r.protocol != unix.RTPROT_KERNEL && !ours {
-		list = append(list, fr)
-		slices.SortStableFunc(list, func(a, b foreignRoute) int { return cmp.Compare(a.metric, b.metric) })
+}
+
+// watches reports whether a route is in a table of the scope, and notes what it depends on.
+func (t *foreignTable) watches(r *route) bool {
+	_, watched := t.scope[r.table]
+	if watched {
+		t.objects, t.uncarried = t.objects || r.object, t.uncarried || r.uncarried
 	}
+	return watched
+}
+
+// disturbedBy reports whether a kind of message can mean that routes changed
+// without a word: they go with their nexthop object, and a sysctl decides
+// whether those without carrier are passed over.
+func (t *foreignTable) disturbedBy(kind uint16) bool {
+	return t.objects && (kind == unix.RTM_NEWNEXTHOP || kind == unix.RTM_DELNEXTHOP) || t.uncarried && kind == unix.RTM_NEWNETCONF
+}
+
+// update takes a notification. It reports false if only a dump can tell the outcome.
+func (t *foreignTable) update(r *route, how edit) (understood bool) {
+	if !t.watches(r) {
+		return true
+	}
+	list, wanted := t.routes[r.place], t.wants(r.place, r.Route)
+	from := countWhile(list, func(old Route) bool { return old.Metric < r.Metric })
+	equals := countWhile(list[from:], func(old Route) bool { return old.Metric == r.Metric })
 	switch {
-	case len(list) > 0 && t.routes == nil:
-		t.routes = map[lsdb.Prefix][]foreignRoute{r.prefix: list}
-	case len(list) > 0:
-		t.routes[r.prefix] = list
-	case before > 0:
-		delete(t.routes, r.prefix)
+	case how == removed && equals == 0:
+	case list == nil && !wanted:
+		t.floor = min(t.floor, r.Metric)
+	case how == joined, equals > 1: // the message does not say which of them it means
+		return false
+	case how == removed:
+		if old := list[from]; old.Protocol != r.Protocol || old.Gateway != r.Gateway || old.Link != r.Link {
+			return false
+		}
+		t.set(r.place, slices.Delete(list, from, from+1))
+	case wanted && r.Metric >= t.floor:
+		return false
 	default:
+		t.set(r.place, slices.Replace(list, from, from+equals, r.Route))
+	}
+	return true
+}
+
+func countWhile(routes []Route, holds func(Route) bool) (n int) {
+	for n < len(routes) && holds(routes[n]) {
+		n++
+	}
+	return n
+}
+
+func (t *foreignTable) set(at place, list []Route) {
+	if t.changed = append(t.changed, at); t.wants(at, list...) {
+		t.routes[at] = list
 		return
 	}
-	t.changed = append(t.changed, r.prefix)
+	if delete(t.routes, at); len(list) > 0 {
+		t.floor = min(t.floor, list[0].Metric)
+	}
 }
 
-// become takes the contents of a dump, and reports the differences.
-func (t *foreignTable) become(next foreignTable) {
-	for p := range t.routes {
-		if next.routes[p] == nil {
-			t.changed = append(t.changed, p)
-		}
+// dumped takes the next route of a dump, where those to one place come together.
+func (t *foreignTable) dumped(r *route) {
+	if !t.watches(r) {
+		return
 	}
-	for _, p := range next.changed {
-		if !slices.Equal(t.routes[p], next.routes[p]) {
-			t.changed = append(t.changed, p)
-		}
+	if r.place != t.reached {
+		t.settle()
 	}
-	t.scope, t.routes = next.scope, next.routes
-	t.flush()
+	t.pending, t.reached = append(t.pending, r.Route), r.place
 }
 
-func (t *foreignTable) flush() {
-	for prefixes := range slices.Chunk(t.changed, 4096) {
-		changes := make([]Foreign, len(prefixes))
-		for i, p := range prefixes {
-			changes[i].Prefix = p
-			for _, r := range slices.Backward(t.routes[p]) {
-				if !r.usable {
-					continue
-				}
-				exit := Exit{Exists: true}
-				if r.gateway != 0 {
-					exit.Gateway = r.gateway.Addr()
-				}
-				if changes[i].Best = exit; r.static {
-					changes[i].Static = exit
-				}
-			}
+func (t *foreignTable) settle() {
+	if t.wants(t.reached, t.pending...) {
+		t.routes[t.reached] = slices.Clone(t.pending)
+	} else if len(t.pending) > 0 {
+		t.floor = min(t.floor, t.pending[0].Metric)
+	}
+	t.pending = t.pending[:0]
+}
+
+// succeed ends a dump, and notes how it differs from the table that it replaces.
+func (t *foreignTable) succeed(old *foreignTable) {
+	t.settle()
+	for at := range old.routes {
+		if t.routes[at] == nil {
+			t.changed = append(t.changed, at)
 		}
-		t.report(changes)
+	}
+	for at, list := range t.routes {
+		if !slices.Equal(list, old.routes[at]) {
+			t.changed = append(t.changed, at)
+		}
+	}
+}
+
+// flush reports the changes, in parts that do not hold up their reader for long.
+func (t *foreignTable) flush(report func([]Foreign)) {
+	for places := range slices.Chunk(t.changed, 4096) {
+		changes := make([]Foreign, len(places))
+		for i, at := range places {
+			changes[i] = Foreign{at.table, at.prefix, exitOf(t.routes[at])}
+		}
+		report(changes)
 	}
 	t.changed = nil
 }

@@ -22,9 +22,19 @@ type Link struct {
 	PointToPoint bool
 	// Connected holds the prefixes that its addresses put on the link.
 	Connected []netip.Prefix
+	// InVRF is set for a VRF device and the links enslaved to one, whose routes are in a table of its own.
+	InVRF bool
 
 	enabled   bool // administratively
 	addresses []address
+}
+
+// NoCarrier reports whether the link is switched on, but does not work.
+func (l *Link) NoCarrier() bool { return l.enabled && !l.Up }
+
+// Has reports whether an address is one of the link's own.
+func (l *Link) Has(local netip.Addr) bool {
+	return slices.ContainsFunc(l.addresses, func(a address) bool { return a.local == local })
 }
 
 type address struct {
@@ -128,8 +138,8 @@ func (w *Links) catchUp() (err error) {
 	for range 5 {
 		w.events.discard()
 		clear(links)
-		if err = w.requests.dump(unix.RTM_GETLINK, nl.NewIfInfomsg(unix.AF_UNSPEC), take); err == nil {
-			err = w.requests.dump(unix.RTM_GETADDR, nl.NewIfAddrmsg(unix.AF_INET), take)
+		if err = w.requests.dump(unix.RTM_GETLINK, take, nl.NewIfInfomsg(unix.AF_UNSPEC)); err == nil {
+			err = w.requests.dump(unix.RTM_GETADDR, take, nl.NewIfAddrmsg(unix.AF_INET))
 		}
 		if !errors.Is(err, errInterrupted) {
 			break
@@ -175,14 +185,27 @@ func (l *Link) describe(info *nl.IfInfomsg, attrs []byte) {
 	const working = unix.IFF_UP | unix.IFF_RUNNING | unix.IFF_LOWER_UP
 	l.Index, l.Up, l.enabled = int(info.Index), info.Flags&working == working, info.Flags&unix.IFF_UP != 0
 	l.Loopback, l.PointToPoint = info.Flags&unix.IFF_LOOPBACK != 0, info.Flags&unix.IFF_POINTOPOINT != 0
+	l.InVRF = false
 	for kind, value := range attributes(attrs) {
 		switch kind {
 		case unix.IFLA_IFNAME:
 			l.Name = unix.ByteSliceToString(value)
 		case unix.IFLA_MTU:
 			l.MTU = int(native.Uint32(value))
+		case unix.IFLA_LINKINFO:
+			l.InVRF = namesVRF(value)
 		}
 	}
+}
+
+// namesVRF reports whether a link or its master is of the kind "vrf".
+func namesVRF(linkInfo []byte) bool {
+	for kind, value := range attributes(linkInfo) {
+		if (kind == unix.IFLA_INFO_KIND || kind == unix.IFLA_INFO_SLAVE_KIND) && unix.ByteSliceToString(value) == "vrf" {
+			return true
+		}
+	}
+	return false
 }
 
 func parseAddress(info *nl.IfAddrmsg, attrs []byte) address {
@@ -230,7 +253,7 @@ func (w *Links) set(link Link, routesLost bool) {
 		link.Speed = speed(w.requests.fd, link.Name)
 	}
 	w.links[link.Index] = link
-	w.changes = append(w.changes, LinkChange{Link: link, RoutesLost: routesLost || old.enabled && !link.enabled})
+	w.changes = append(w.changes, LinkChange{Link: link, RoutesLost: routesLost || old.enabled && !link.enabled || old.InVRF != link.InVRF})
 }
 
 func (w *Links) remove(index int) {

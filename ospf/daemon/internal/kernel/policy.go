@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 
+	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
@@ -53,4 +56,37 @@ func readSource(t *settings.Table) (source netip.Addr) {
 		t.Refuse("source", fmt.Sprintf("%v is not an IPv4 address that other networks can answer", source))
 	}
 	return source
+}
+
+// Missing returns the preferred sources that the host does not have.
+func (p Policy) Missing(has func(netip.Addr) bool) (missing []netip.Addr) {
+	for _, source := range p.sources {
+		if source.IsValid() && !slices.Contains(missing, source) && !has(source) {
+			missing = append(missing, source)
+		}
+	}
+	return missing
+}
+
+// Without returns the policy with the kernel's own choice in place of some sources.
+func (p Policy) Without(missing []netip.Addr) Policy {
+	p.sources = slices.Clone(p.sources)
+	for i, source := range p.sources {
+		if slices.Contains(missing, source) {
+			p.sources[i] = netip.Addr{}
+		}
+	}
+	return p
+}
+
+func (p *Policy) permits(prefix lsdb.Prefix) bool {
+	return len(p.filter) == 0 || p.filter.Permits(prefix.Netip())
+}
+
+// source returns the preferred source for a prefix that is permitted, or zero.
+func (p *Policy) source(prefix lsdb.Prefix) codec.ID {
+	if i, _ := p.filter.Match(prefix.Netip()); i < len(p.sources) {
+		return codec.IDOf(p.sources[i])
+	}
+	return 0
 }

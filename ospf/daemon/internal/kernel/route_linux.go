@@ -16,6 +16,9 @@ import (
 // that outgrows a page.
 const maxPaths = 128
 
+// attrNexthopID is RTA_NH_ID, which package unix lacks.
+const attrNexthopID = 30
+
 // appendWay appends the attributes that give a route its next hops.
 func appendWay(b []byte, hops []ospf.NextHop) []byte {
 	hops = hops[:min(len(hops), maxPaths)]
@@ -48,15 +51,17 @@ func appendWordHeader(b []byte, kind uint16) []byte {
 
 // A request changes one of our routes.
 type request struct {
-	prefix lsdb.Prefix
+	place
 	// way is nil to remove the route.
 	way *way
+	// source is the preferred source address, or zero.
+	source codec.ID
 	// replace is set if the kernel has a route of ours there. Without it, a route
 	// that someone else has at our metric makes the request fail, and stays.
 	replace bool
 }
 
-func (r request) append(b []byte, sequence uint32, protocol uint8, metric uint32) []byte {
+func (r request) append(b []byte, sequence uint32, protocol Protocol, metric uint32) []byte {
 	var kind, flags uint16 = unix.RTM_NEWROUTE, unix.NLM_F_CREATE | unix.NLM_F_EXCL
 	var scope, routeType byte = unix.RT_SCOPE_UNIVERSE, unix.RTN_UNICAST
 	switch {
@@ -71,9 +76,13 @@ func (r request) append(b []byte, sequence uint32, protocol uint8, metric uint32
 	start := len(b)
 	b = native.AppendUint16(native.AppendUint16(append(b, 0, 0, 0, 0), kind), flags|unix.NLM_F_REQUEST)
 	b = native.AppendUint32(native.AppendUint32(b, sequence), 0)
-	b = append(b, unix.AF_INET, byte(r.prefix.Len()), 0, 0, unix.RT_TABLE_MAIN, protocol, scope, routeType, 0, 0, 0, 0)
+	b = append(b, unix.AF_INET, byte(r.prefix.Len()), 0, 0, unix.RT_TABLE_UNSPEC, byte(protocol), scope, routeType, 0, 0, 0, 0)
 	b = binary.BigEndian.AppendUint32(appendWordHeader(b, unix.RTA_DST), uint32(r.prefix.Addr()))
 	b = native.AppendUint32(appendWordHeader(b, unix.RTA_PRIORITY), metric)
+	b = native.AppendUint32(appendWordHeader(b, unix.RTA_TABLE), r.table)
+	if r.source != 0 {
+		b = binary.BigEndian.AppendUint32(appendWordHeader(b, unix.RTA_PREFSRC), uint32(r.source))
+	}
 	if r.way != nil {
 		b = append(b, *r.way...)
 	}
@@ -81,14 +90,36 @@ func (r request) append(b []byte, sequence uint32, protocol uint8, metric uint32
 	return b
 }
 
-// A route is an IPv4 route of the main table, as the kernel reports it.
+// An edit is what a notification says was done with a route.
+type edit uint8
+
+const (
+	created  edit = iota // as the only one of its metric
+	joined               // before or after others of its metric
+	replaced             // the first of its metric
+	removed
+)
+
+func editOf(m message) edit {
+	switch {
+	case m.kind == unix.RTM_DELROUTE:
+		return removed
+	case m.flags&unix.NLM_F_REPLACE != 0:
+		return replaced
+	case m.flags&unix.NLM_F_EXCL != 0:
+		return created
+	}
+	return joined
+}
+
+// A route is an IPv4 route, as the kernel reports it.
 type route struct {
-	prefix   lsdb.Prefix
-	metric   uint32
-	protocol uint8
-	hops     []ospf.NextHop
-	// usable is clear if every next hop has lost its link.
-	usable bool
+	place
+	Route
+	source codec.ID
+	hops   []ospf.NextHop
+	// object is set if it has a nexthop object, and uncarried if some next hop has no carrier.
+	object, uncarried bool
 }
 
 // parse reads a message, reusing r's memory. It reports false for any other kind of route.
@@ -97,21 +128,27 @@ func (r *route) parse(m message) bool {
 		return false
 	}
 	info := nl.DeserializeRtMsg(m.body)
-	if info.Family != unix.AF_INET || info.Table != unix.RT_TABLE_MAIN || info.Tos != 0 || info.Flags&unix.RTM_F_CLONED != 0 {
+	if info.Family != unix.AF_INET || info.Tos != 0 || info.Flags&unix.RTM_F_CLONED != 0 {
 		return false
 	}
-	*r = route{protocol: info.Protocol, hops: r.hops[:0]}
-	var destination netip.Addr
+	*r = route{hops: r.hops[:0]}
+	var destination codec.ID
 	var index uint32
 	attrs := m.body[unix.SizeofRtMsg:]
 	for kind, value := range attributes(attrs) {
 		switch kind {
 		case unix.RTA_DST:
-			destination, _ = netip.AddrFromSlice(value)
+			destination = codec.ID(binary.BigEndian.Uint32(value))
+		case unix.RTA_PREFSRC:
+			r.source = codec.ID(binary.BigEndian.Uint32(value))
+		case unix.RTA_TABLE:
+			r.table = native.Uint32(value)
 		case unix.RTA_PRIORITY:
-			r.metric = native.Uint32(value)
+			r.Metric = native.Uint32(value)
 		case unix.RTA_OIF:
 			index = native.Uint32(value)
+		case attrNexthopID:
+			r.object = true
 		case unix.RTA_MULTIPATH:
 			for len(value) >= unix.SizeofRtNexthop {
 				length := min(max(int(native.Uint16(value)), unix.SizeofRtNexthop), len(value))
@@ -123,10 +160,21 @@ func (r *route) parse(m message) bool {
 	if index != 0 {
 		r.addHop(index, byte(info.Flags), attrs)
 	}
-	r.prefix, r.usable = lsdb.PrefixOf(codec.IDOf(destination), int(info.Dst_len)), r.usable || len(r.hops) == 0
+	r.prefix, r.Protocol = lsdb.PrefixOf(destination, int(info.Dst_len)), Protocol(info.Protocol)
+	r.Direct = info.Type == unix.RTN_UNICAST && info.Scope == unix.RT_SCOPE_LINK
+	if len(r.hops) == 1 {
+		r.Gateway, r.Link = codec.IDOf(r.hops[0].Gateway), int32(r.hops[0].Index)
+	}
+	switch {
+	case info.Type == unix.RTN_THROW:
+		r.Condition = Thrown
+	case len(r.hops) == 0:
+		r.Condition = Working
+	}
 	return true
 }
 
+// addHop adds a next hop. A route is in the condition of its best one.
 func (r *route) addHop(index uint32, flags byte, attrs []byte) {
 	hop := ospf.NextHop{Index: int(index), OnLink: flags&unix.RTNH_F_ONLINK != 0}
 	for kind, value := range attributes(attrs) {
@@ -134,5 +182,12 @@ func (r *route) addHop(index uint32, flags byte, attrs []byte) {
 			hop.Gateway, _ = netip.AddrFromSlice(value)
 		}
 	}
-	r.hops, r.usable = append(r.hops, hop), r.usable || flags&(unix.RTNH_F_DEAD|unix.RTNH_F_LINKDOWN) == 0
+	r.hops, r.uncarried = append(r.hops, hop), r.uncarried || flags&unix.RTNH_F_LINKDOWN != 0
+	switch {
+	case flags&unix.RTNH_F_DEAD != 0: // also without carrier, under ignore_routes_with_linkdown
+	case flags&unix.RTNH_F_LINKDOWN == 0:
+		r.Condition = Working
+	case r.Condition == Absent:
+		r.Condition = Stranded
+	}
 }

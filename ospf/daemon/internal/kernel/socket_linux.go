@@ -91,9 +91,9 @@ func (s *socket) discard() {
 var errInterrupted = errors.New("the kernel's table changed during the dump")
 
 // dump hands over every object of a kind.
-func (s *socket) dump(kind int, filter nl.NetlinkRequestData, take func(message)) error {
+func (s *socket) dump(kind int, take func(message), filter ...nl.NetlinkRequestData) error {
 	request := nl.NewNetlinkRequest(kind, unix.NLM_F_DUMP)
-	request.AddData(filter)
+	request.Data = filter
 	if _, err := unix.Write(s.fd, request.Serialize()); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package loop
 
 import (
+	"net/netip"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -20,7 +21,7 @@ type Core struct {
 	Router *ospf.Router
 	// Now is the time of this turn, for inputs to the router.
 	Now time.Duration
-	// Links holds every link by its index. Only the loop changes it.
+	// Links holds every link outside VRFs by its index. Only the loop changes it.
 	Links map[int]kernel.Link
 	FIB   *kernel.FIB
 
@@ -37,20 +38,30 @@ type Core struct {
 	spfTime             time.Duration
 
 	watcher *kernel.Links
-	sockets *wire.Sockets
+	// enslaved names the links that are left out for being in a VRF.
+	enslaved map[int]string
+	sockets  *wire.Sockets
 	// socketsStale is set when an interface may need a socket or a group that it lacks.
 	socketsStale bool
 	// retryAt is when to list the links and open the sockets: at first, and after a failure.
 	retryAt    time.Duration
 	sendErrors uint64
 
-	offers    redistribute.Offers
-	announced map[lsdb.Prefix]struct{}
+	// bgpFIB holds the routes from BGP. It is nil until there is a use for it.
+	bgpFIB         *kernel.FIB
+	scope          kernel.Scope
+	missingSources []netip.Addr
+
+	offers redistribute.Offers
+	// announced holds the source behind each redistributed prefix, as in [redistribute.Choice].
+	announced map[lsdb.Prefix]redistribute.Source
+	// attached holds the prefixes of the working links that OSPF runs on.
+	attached map[lsdb.Prefix]bool
 }
 
 func newCore(router *ospf.Router, cfg *config.Config, o Options) *Core {
 	c := &Core{
-		Router: router, Links: map[int]kernel.Link{}, announced: map[lsdb.Prefix]struct{}{},
+		Router: router, Links: map[int]kernel.Link{}, enslaved: map[int]string{}, announced: map[lsdb.Prefix]redistribute.Source{},
 		started: o.Started, wallClock: o.WallClock, journal: o.Journal, hooks: o.Hooks, restarting: o.Restarting,
 	}
 	c.config.Store(cfg)
@@ -85,15 +96,18 @@ func (c *Core) Stats() Stats {
 
 // Apply puts a config in force, or none of it.
 func (c *Core) Apply(cfg *config.Config) error {
+	if err := c.prepareForBGP(cfg, c.Config().Kernel.Table); err != nil {
+		return err
+	}
 	if err := c.reconfigure(cfg); err != nil {
 		return err
 	}
 	c.socketsStale = true
+	c.configureFIBs()
 	c.offerConnected()
 	for _, p := range c.offers.Candidates() {
 		c.decide(p)
 	}
-	c.FIB.SetScope(scope(&cfg.Redistribute))
 	return nil
 }
 
@@ -133,6 +147,9 @@ func (c *Core) step() *ospf.Output {
 
 	c.socketsStale = c.socketsStale || slices.ContainsFunc(out.Events, func(e ospf.Event) bool { return e.Kind == ospf.EventInterface })
 	c.send(out.Packets)
+	if from, announced := c.announced[redistribute.Default]; announced && from == "" {
+		c.protect(redistribute.Default) // which depends on the route that OSPF has
+	}
 	if len(out.Routes) > 0 {
 		c.FIB.Apply(out.Routes)
 	}

@@ -12,5 +12,6 @@
 //	core_linux.go          what they may read and change, and a step of the router
 //	links_linux.go         following the links, and telling tunnels by their device
 //	sockets_linux.go       which links need a socket, and sending
-//	redistribute_linux.go  routes from outside OSPF
+//	routes_linux.go        our routes in the kernel: their table and their source
+//	redistribute_linux.go  routes from outside OSPF, and keeping ours out of their way
 package loop

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
@@ -29,31 +31,38 @@ func (c *Core) readLinks() {
 	if err != nil {
 		c.networkFailed("cannot follow the links; trying again", err)
 	}
-	cfg := c.Config()
 	for _, change := range changes {
-		old := c.Links[change.Index]
-		// Whether another program's route is usable changes with its link's carrier.
-		if change.RoutesLost || change.Up != old.Up && scope(&cfg.Redistribute) != kernel.NoRoutes {
-			c.FIB.Rescan()
-		}
-		if change.Removed {
-			delete(c.Links, change.Index)
-			c.sockets.Drop(change.Index)
-			if c.Router.RemoveLink(c.Now, change.Index); isTunnel(cfg, old) {
-				c.retypeTunnels()
-			}
-			continue
-		}
-		c.Links[change.Index] = change.Link
-		if change.Name != old.Name && (isTunnel(cfg, change.Link) || isTunnel(cfg, old)) {
-			c.retypeTunnels()
-		}
-		c.Router.SetLink(c.Now, change.Link.Link)
+		c.changeLink(change)
 	}
 	if len(changes) > 0 {
+		c.followSources()
 		c.offerConnected()
-		c.hooks.LinksChanged(changes)
+		c.hooks.LinksChanged()
 	}
+}
+
+func (c *Core) changeLink(change kernel.LinkChange) {
+	cfg, old := c.Config(), c.Links[change.Index]
+	c.rescan(old, change)
+	if delete(c.enslaved, change.Index); change.InVRF && !change.Removed {
+		c.enslaved[change.Index] = change.Name
+		if cfg.Router.Match(change.Name) >= 0 {
+			c.journal.Warnings.Warn("OSPF does not run on a link in a VRF", zap.String("interface", change.Name))
+		}
+	}
+	if change.Removed || change.InVRF {
+		delete(c.Links, change.Index)
+		c.sockets.Drop(change.Index)
+		if c.Router.RemoveLink(c.Now, change.Index); isTunnel(cfg, old) {
+			c.retypeTunnels()
+		}
+		return
+	}
+	c.Links[change.Index] = change.Link
+	if change.Name != old.Name && (isTunnel(cfg, change.Link) || isTunnel(cfg, old)) {
+		c.retypeTunnels()
+	}
+	c.Router.SetLink(c.Now, change.Link.Link)
 }
 
 // isTunnel reports whether a link is point-to-point by its device, and not by a setting.
@@ -92,5 +101,11 @@ func (c *Core) Interfaces() []ospf.InterfaceStatus {
 			matched[cfg.Router.Interfaces[cfg.Router.Match(link.Name)].Name] = true
 		}
 	}
-	return slices.DeleteFunc(c.Router.Interfaces(), func(i ospf.InterfaceStatus) bool { return i.Index == 0 && matched[i.Name] })
+	all := slices.DeleteFunc(c.Router.Interfaces(), func(i ospf.InterfaceStatus) bool { return i.Index == 0 && matched[i.Name] })
+	for _, name := range c.enslaved {
+		if k := slices.IndexFunc(all, func(i ospf.InterfaceStatus) bool { return i.Name == name }); k >= 0 {
+			all[k].Problem = "the link is in a VRF"
+		}
+	}
+	return all
 }

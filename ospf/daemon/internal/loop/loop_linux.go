@@ -26,7 +26,9 @@ type Options struct {
 	WallClock func() time.Time
 	// Restarting is set if the router begins with a graceful restart.
 	Restarting bool
-	Journal    *journal.Journal
+	// FormerTable is the kernel table of the last run's routes.
+	FormerTable uint32
+	Journal     *journal.Journal
 	Hooks
 }
 
@@ -35,7 +37,7 @@ type Hooks struct {
 	// Stepped follows each step, and is told whether the database or the routes may have changed.
 	Stepped func(c *Core, events []ospf.Event, changed bool)
 	// LinksChanged follows every link, whether OSPF runs there or not.
-	LinksChanged func([]kernel.LinkChange)
+	LinksChanged func()
 }
 
 // A Loop drives a router. Any goroutine may use it, but only its owner runs and closes it.
@@ -67,8 +69,7 @@ func Open(router *ospf.Router, cfg *config.Config, options Options) (_ *Loop, er
 		return nil, err
 	}
 	report := func(changes []kernel.Foreign) { l.Post(func(c *Core) { c.offerForeign(changes) }) }
-	warn := func(err error) { c.journal.Warn("kernel routes are not as they should be; trying again", err) }
-	if c.FIB, err = kernel.OpenFIB(cfg.RouteMetric, scope(&cfg.Redistribute), report, warn); err != nil {
+	if err = c.openFIBs(options.FormerTable, report); err != nil {
 		return nil, err
 	}
 	l.Post(func(c *Core) { c.decide(redistribute.Default) })
@@ -81,6 +82,9 @@ func (l *Loop) Close(keepRoutes bool) {
 	c := l.core
 	if c.FIB != nil {
 		c.FIB.Close(keepRoutes)
+	}
+	if c.bgpFIB != nil {
+		c.bgpFIB.Close(false) // their sessions have ended
 	}
 	if c.watcher != nil {
 		c.watcher.Close()

@@ -1,91 +1,124 @@
 package loop
 
 import (
+	"fmt"
+	"iter"
+	"maps"
 	"net/netip"
+	"slices"
 
 	"github.com/ospfxl/ospfxl/lsdb"
-	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
+	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/kernel"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/redistribute"
 )
 
-// scope returns the kernel routes that the policy needs to know.
-func scope(policy *redistribute.Policy) kernel.Scope {
-	switch {
-	case policy.Uses(redistribute.Kernel):
-		return kernel.AllRoutes
-	case policy.Uses(redistribute.Static):
-		return kernel.StaticRoutes
-	case policy.FollowsDefault():
-		return kernel.DefaultRoute
-	}
-	return kernel.NoRoutes
-}
-
-// Offer tells of a source's route to a prefix. The gateway need not be valid.
-func (c *Core) Offer(from redistribute.Source, p lsdb.Prefix, gateway netip.Addr) {
-	if c.offers.Add(from, p, gateway) {
-		c.decide(p)
-	}
-}
-
-// Retract tells that a source has no route to a prefix.
-func (c *Core) Retract(from redistribute.Source, p lsdb.Prefix) {
-	if c.offers.Remove(from, p) {
-		c.decide(p)
-	}
-}
+// Redistributed returns the prefixes from outside OSPF that are announced.
+func (c *Core) Redistributed() iter.Seq[lsdb.Prefix] { return maps.Keys(c.announced) }
 
 // decide announces a prefix or withdraws it.
 func (c *Core) decide(p lsdb.Prefix) {
-	e, wanted := c.offers.Choose(&c.Config().Redistribute, p)
-	if _, announced := c.announced[p]; announced && !wanted {
+	choice, wanted := c.offers.Choose(&c.Config().Redistribute, p)
+	if wanted {
+		err := c.Router.Redistribute(c.Now, choice.External)
+		c.journal.Warn("cannot redistribute a route", err)
+		wanted = err == nil
+	}
+	if wanted {
+		c.announced[p] = choice.From
+	} else if _, announced := c.announced[p]; announced {
 		delete(c.announced, p)
 		c.Router.Withdraw(c.Now, p.Netip())
 	}
-	if !wanted {
-		return
-	}
-	if err := c.Router.Redistribute(c.Now, e); err != nil {
-		c.journal.Warn("cannot redistribute a route", err)
-		return
-	}
-	c.announced[p] = struct{}{}
+	c.protect(p)
 }
 
-// offerConnected offers the prefixes of the working links that OSPF does not run on.
+// protect keeps our kernel routes from displacing the one behind an announcement.
+func (c *Core) protect(p lsdb.Prefix) {
+	from, announced := c.announced[p]
+	if announced && from == "" {
+		announced = c.defaultCouldReturn()
+	}
+	c.FIB.Withhold(p, announced || c.attached[p])
+	if c.bgpFIB != nil {
+		// The default route is announced alike for any source, so there the kernel's metrics decide.
+		c.bgpFIB.Withhold(p, announced && from != redistribute.BGP && p != redistribute.Default || c.attached[p])
+	}
+}
+
+// defaultCouldReturn reports whether our announcement could draw back the packets that follow OSPF's default route.
+func (c *Core) defaultCouldReturn() bool {
+	ours, _ := c.offers.Choose(&c.Config().Redistribute, redistribute.Default)
+	theirs, exists := c.Router.Route(ours.Prefix)
+	return exists && !ours.YieldsTo(theirs)
+}
+
+// offerConnected takes in the prefixes of the working links. Those that OSPF
+// runs on are the router's to announce, and the others are offered.
 func (c *Core) offerConnected() {
-	cfg, connected := c.Config(), map[lsdb.Prefix]bool{}
-	for _, link := range c.Links {
-		if cfg.Redistribute.Uses(redistribute.Connected) && link.Up && cfg.Router.Match(link.Name) < 0 {
-			for _, p := range link.Connected {
-				if !filter.NeverRouted(p) {
-					connected[lsdb.FromNetip(p)] = true
+	cfg, attached, connected := c.Config(), map[lsdb.Prefix]bool{}, map[lsdb.Prefix][]int{}
+	for _, index := range slices.Sorted(maps.Keys(c.Links)) {
+		switch link := c.Links[index]; {
+		case !link.Up:
+		case cfg.Router.Match(link.Name) >= 0:
+			for _, address := range link.Addrs {
+				attached[lsdb.FromNetip(address)] = true
+			}
+		case cfg.Redistribute.Uses(redistribute.Connected):
+			for _, prefix := range link.Connected {
+				p, via := lsdb.FromNetip(prefix), index
+				if link.Loopback || prefix.IsSingleIP() && slices.Contains(link.Addrs, prefix) {
+					via = redistribute.Local
 				}
+				connected[p] = append(connected[p], via)
 			}
 		}
 	}
-	for p := range c.offers.From(redistribute.Connected) {
-		if !connected[p] {
-			c.Retract(redistribute.Connected, p)
+	before := c.attached
+	c.attached = attached
+	for _, set := range []map[lsdb.Prefix]bool{before, attached} {
+		for p := range set {
+			if before[p] != attached[p] {
+				c.protect(p)
+			}
 		}
 	}
-	for p := range connected {
-		c.Offer(redistribute.Connected, p, netip.Addr{})
+	for _, p := range c.offers.SetConnected(connected) {
+		c.decide(p)
 	}
 }
 
 // offerForeign offers other programs' kernel routes.
 func (c *Core) offerForeign(changes []kernel.Foreign) {
-	set := func(from redistribute.Source, p lsdb.Prefix, exit kernel.Exit) {
-		if exit.Exists && !filter.NeverRouted(p.Netip()) {
-			c.Offer(from, p, exit.Gateway)
-		} else {
-			c.Retract(from, p)
+	for _, change := range changes {
+		if !c.offers.SetExit(change) {
+			continue
+		}
+		if c.decide(change.Prefix); change.Hides {
+			c.journal.Warn("a route without carrier hides one that works; set net.ipv4.conf.all.ignore_routes_with_linkdown=1",
+				fmt.Errorf("packets to %v are lost", change.Prefix))
 		}
 	}
-	for _, change := range changes {
-		set(redistribute.Static, change.Prefix, change.Static)
-		set(redistribute.Kernel, change.Prefix, change.Best)
+}
+
+// OfferBGP installs changes to the routes from BGP, each with one next hop or
+// none. A route is announced once the kernel forwards by it.
+func (c *Core) OfferBGP(changes []ospf.RouteChange) {
+	if len(changes) == 0 {
+		return
 	}
+	// They may come just before the config that asks for them.
+	if err := c.openBGPFIB(c.Config().Kernel.Table); err != nil {
+		c.journal.Warn("cannot install the routes from BGP", err)
+		return
+	}
+	for _, change := range changes {
+		p, gateway := lsdb.FromNetip(change.Prefix), netip.Addr{}
+		if len(change.NextHops) > 0 {
+			gateway = change.NextHops[0].Gateway
+		}
+		c.offers.SetBGP(p, gateway)
+		c.decide(p)
+	}
+	c.bgpFIB.Apply(changes)
 }

@@ -1,6 +1,10 @@
 // Package redistribute decides which routes from outside OSPF are announced in
 // it, and how. It is pure: its caller brings the routes and tells the router.
 //
+// Two routers that announce one prefix must not send its packets to each other.
+// So a route is announced only while the kernel forwards by it, and while it
+// is announced, no route of ours may take its place.
+//
 //	policy.go  [[redistribute]] and [default-route]
 //	offers.go  the routes that each source has, and what a policy makes of them
 package redistribute
@@ -118,5 +122,18 @@ func (p *Policy) Uses(s Source) bool {
 	return slices.ContainsFunc(p.Rules, func(r Rule) bool { return r.Source == s })
 }
 
-// FollowsDefault reports whether we announce a default route only while some source has one.
-func (p *Policy) FollowsDefault() bool { return p.defaultRoute != nil && !p.defaultAlways }
+// Scope returns the kernel routes that the policy needs to know, if ours are in the given table.
+func (p *Policy) Scope(ours uint32) kernel.Scope {
+	scope := kernel.Scope{}
+	if p.defaultRoute != nil {
+		scope[kernel.MainTable] = kernel.Protocols{}
+	}
+	for _, r := range p.Rules {
+		table := r.table
+		if r.Source == BGP {
+			table = ours
+		}
+		scope[table] = scope[table].Union(r.protocols)
+	}
+	return scope
+}

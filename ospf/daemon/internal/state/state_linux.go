@@ -1,6 +1,7 @@
 package state
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -36,6 +37,8 @@ type record struct {
 	// AuthSequence is at least every sequence number sent.
 	AuthSequence uint32       `json:"auth_sequence"`
 	Grace        *gracePeriod `json:"grace,omitempty"`
+	// Table is the kernel table of our routes, unless that is the main one.
+	Table uint32 `json:"table,omitempty"`
 }
 
 // A gracePeriod is measured in uptime, which is never stepped. A reboot ends it, as it does the routes.
@@ -85,7 +88,7 @@ func Open(path string, cfg *ospf.Config, now time.Time, warn func(string, error)
 		boot.Grace = min(max(time.Duration((g.Until-uptime())*float64(time.Second)), 0), ospf.MaxGrace)
 	}
 	f := &File{path: path, routerID: cfg.RouterID, warn: warn, finished: make(chan struct{})}
-	f.state = record{Version: version, BootCount: boot.Count, AuthSequence: boot.AuthSequence}
+	f.state = record{Version: version, BootCount: boot.Count, AuthSequence: boot.AuthSequence, Table: old.Table}
 	f.renewAfter.Store(boot.AuthSequence)
 	if old.Grace != nil || hasKeys(cfg) {
 		f.renew(boot.AuthSequence)
@@ -152,6 +155,24 @@ func (f *File) renew(used uint32) bool {
 // SetGrace tells the next run that it has so long, from now, to complete a graceful restart.
 func (f *File) SetGrace(period time.Duration) error {
 	return f.update(func(s *record) { s.Grace = &gracePeriod{f.routerID, bootID(), uptime() + period.Seconds()} })
+}
+
+// Table returns the kernel table that the last call of [File.SetTable] named, in this run or an earlier one.
+func (f *File) Table() uint32 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return cmp.Or(f.state.Table, unix.RT_TABLE_MAIN)
+}
+
+// SetTable tells the next run where to look for our routes.
+func (f *File) SetTable(table uint32) {
+	if table == f.Table() {
+		return
+	}
+	if table == unix.RT_TABLE_MAIN {
+		table = 0
+	}
+	f.warn("cannot write the state file; routing goes on", f.update(func(s *record) { s.Table = table }))
 }
 
 // Finish ends a run, and gives back the sequence numbers that were not used.
