@@ -9,6 +9,7 @@
 //	xl_linux_test.go        DoNotAge, Router Information, transit prefixes, opaque LSAs
 //	areas_linux_test.go     ranges, stub areas, NSSAs, virtual links
 //	external_linux_test.go  redistribution in both directions
+//	host_linux_test.go      redistribution beside the host's own routes
 //	auth_linux_test.go      authentication and key rollover
 //	replace_linux_test.go   ospfxl in the place of each FRR router of a network
 //	bfd_linux_test.go       BFD, also across a graceful restart
