@@ -23,6 +23,7 @@
 //	internal/bfd           BFD: its keys, its sessions and their effect
 //	internal/bgp           BGP: its keys, BGP-LS, and routes in both directions
 //	internal/metrics       Prometheus and the health check
+//	internal/audit         warnings of sysctls that lose packets
 //	internal/control       JSON over HTTP, and the control socket
 //	internal/journal       the log and the event stream
 //	internal/state         what must survive a restart

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/audit"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
@@ -128,10 +129,16 @@ func (d *daemon) run(ctx context.Context, cfg *config.Config) error {
 		return err
 	}
 
+	auditor, err := audit.Open(d.journal)
+	if err != nil {
+		return err
+	}
+	defer auditor.Close()
 	d.state.SetTable(cfg.Kernel.Table)
 
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
+	helpers.Go(func() { auditor.Run(d.loop) })
 	helpers.Go(func() { control.Serve(listener, d.routes(), d.journal, d.loop.Done()) })
 	helpers.Go(func() { d.obey(ctx) })
 	d.journal.Log.Info("started", zap.Stringer("router-id", cfg.Router.RouterID), zap.String("xl", string(cfg.Router.XL.Mode)),

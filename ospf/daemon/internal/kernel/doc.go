@@ -15,4 +15,5 @@
 //	repair_linux.go   noticing what others did to our routes
 //	foreign.go        how a table would forward without us
 //	foreign_linux.go  following other programs' routes
+//	inspect_linux.go  sysctls, and what they do to packets
 package kernel
