@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -60,7 +61,8 @@ func (i *iface) follow(path routing.VirtualPath) {
 		i.down("no path through the transit area")
 		return
 	}
-	out := i.router.byIndex[path.Hops.List[0].Index]
+	on := i.router.byIndex[path.Hops.List[0].Index]
+	out := on[max(slices.IndexFunc(on, func(out *iface) bool { return out.addr.Contains(path.Hops.List[0].Gateway) }), 0)]
 	if path.Cost != i.cost || out.addr != i.addr {
 		i.cost, i.addr, i.router.undescribed = path.Cost, out.addr, true
 	}

@@ -26,12 +26,16 @@ type Config struct {
 	RefreshReduction bool
 	// MinLSInterval is the least time between two instances of one of our LSAs.
 	MinLSInterval time.Duration
-	SPF           Backoff
+	// MinLSArrival is the least time between two instances of an LSA that we accept.
+	MinLSArrival time.Duration
+	SPF          Backoff
 	// RFC1583 turns off the external path preferences of §16.4.1.
 	RFC1583 bool
-	// StubRouter repels transit traffic (RFC 6987); StubOnStartup does so for a while.
-	StubRouter    bool
-	StubOnStartup time.Duration
+	// StubRouter repels transit traffic (RFC 6987); the next two do so after a start and before a stop.
+	StubRouter                    bool
+	StubOnStartup, StubOnShutdown time.Duration
+	// ABRType says when we count as an area border router. Empty means ABRStandard.
+	ABRType ABRType
 	// RestartHelper lets neighbours restart gracefully (RFC 3623).
 	RestartHelper bool
 	// ReferenceBandwidth, in Mbit/s, is the speed that costs 1 on interfaces without a Cost.
@@ -51,6 +55,7 @@ func DefaultConfig() Config {
 		RefreshInterval:  30 * time.Minute,
 		RefreshReduction: true,
 		MinLSInterval:    5 * time.Second,
+		MinLSArrival:     time.Second,
 		SPF: Backoff{
 			Short: 20 * time.Millisecond, Long: 500 * time.Millisecond,
 			Learn: 2 * time.Second, HoldDown: 3 * time.Second,
@@ -61,6 +66,16 @@ func DefaultConfig() Config {
 		MaxNeighbors:       1000,
 	}
 }
+
+// An ABRType says what, besides two active areas, makes an area border router (RFC 3509).
+type ABRType string
+
+// The ABR types.
+const (
+	ABRStandard ABRType = "standard" // nothing
+	ABRCisco    ABRType = "cisco"    // one of them is the backbone
+	ABRIBM      ABRType = "ibm"      // the backbone is configured
+)
 
 // A Mode says how much XL may hold.
 type Mode string
@@ -119,6 +134,43 @@ type AreaConfig struct {
 	AlwaysTranslate bool
 	// Ranges aggregate the area's own prefixes, and ExternalRanges its type-7 LSAs.
 	Ranges, ExternalRanges []Range
+	// ImportFilter selects the summaries that we announce into the area, and
+	// ExportFilter those of its own prefixes that we summarize elsewhere.
+	ImportFilter, ExportFilter Filter
+	// Type7Default, if not nil, gives an NSSA this default route whatever else it gets.
+	Type7Default *Type7Default
+}
+
+// Type7Default is the metric of a default route in a type-7 LSA.
+type Type7Default struct {
+	Metric int
+	Type2  bool
+}
+
+// A Filter permits what its first matching rule permits. Without rules it permits all.
+type Filter []FilterRule
+
+// A FilterRule matches the prefixes within Prefix whose length is from MinLength to MaxLength.
+type FilterRule struct {
+	Permit               bool
+	Prefix               netip.Prefix
+	MinLength, MaxLength int
+}
+
+// Match returns the index of the rule that decides, or zero if none does, and whether p passes.
+func (f Filter) Match(p netip.Prefix) (index int, permitted bool) {
+	for k, r := range f {
+		if p.Bits() >= max(r.MinLength, r.Prefix.Bits()) && p.Bits() <= r.MaxLength && r.Prefix.Contains(p.Addr()) {
+			return k, r.Permit
+		}
+	}
+	return 0, len(f) == 0
+}
+
+// Permits reports whether a prefix passes.
+func (f Filter) Permits(p netip.Prefix) bool {
+	_, permitted := f.Match(p)
+	return permitted
 }
 
 // DefaultArea returns the settings of a plain area.
@@ -159,14 +211,19 @@ const (
 	TransitHide   TransitPrefix = "hide"   // nothing (RFC 6860)
 )
 
-// InterfaceConfig holds the settings of the interfaces that Name matches.
+// InterfaceConfig holds the settings of the addresses that Name and Networks
+// select. Each subnet of a link is an interface of its own.
 type InterfaceConfig struct {
 	// Name is a name, or a pattern as for path.Match.
-	Name    string
-	Area    codec.ID
-	Type    NetworkType
-	Passive bool
-	// Cost is from 1 to 65535, or zero to derive it from the link's speed.
+	Name string
+	// Networks, if there are any, select the addresses within them, or with a peer within them.
+	Networks []netip.Prefix
+	Area     codec.ID
+	Type     NetworkType
+	// TypeByLink makes the type PointToPoint on a link that is so by nature.
+	TypeByLink bool
+	Passive    bool
+	// Cost is from 1 to 65535, or zero to derive it from the link's speed. A loopback's is then zero.
 	Cost     int
 	Priority int
 	Timers
@@ -217,15 +274,43 @@ type Key struct {
 }
 
 // Match returns the index in Interfaces of the settings for a link, or -1. An
-// exact name comes before patterns, and patterns count in order.
+// exact name comes before patterns, and patterns count in order. It disregards
+// Networks; see [Config.Select].
 func (c *Config) Match(name string) int {
 	if i := slices.IndexFunc(c.Interfaces, func(ic InterfaceConfig) bool { return ic.Name == name }); i >= 0 {
 		return i
 	}
-	return slices.IndexFunc(c.Interfaces, func(ic InterfaceConfig) bool {
-		ok, _ := path.Match(ic.Name, name) // Validate has refused bad patterns
-		return ok
-	})
+	return slices.IndexFunc(c.Interfaces, func(ic InterfaceConfig) bool { return ic.matches(name) })
+}
+
+func (ic *InterfaceConfig) matches(name string) bool {
+	ok, _ := path.Match(ic.Name, name) // Validate has refused bad patterns
+	return ok || ic.Name == name
+}
+
+// Select is [Config.Match] for one address of a link. Among the exact names, and
+// among the patterns, the longest network that holds the address comes first.
+func (c *Config) Select(link Link, addr netip.Addr) (index int) {
+	const exactName = 100
+	index, best := -1, 0
+	for k := range c.Interfaces {
+		ic, rank := &c.Interfaces[k], 0
+		if len(ic.Networks) == 0 {
+			rank = 1
+		}
+		for _, n := range ic.Networks {
+			if n.Contains(addr) || slices.ContainsFunc(link.Peers[addr], func(peer netip.Prefix) bool { return n.Contains(peer.Addr()) }) {
+				rank = max(rank, 2+n.Bits())
+			}
+		}
+		if rank > 0 && ic.Name == link.Name {
+			rank += exactName
+		}
+		if rank > best && ic.matches(link.Name) {
+			index, best = k, rank
+		}
+	}
+	return index
 }
 
 func (c *Config) area(id codec.ID) AreaConfig {

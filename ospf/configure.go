@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -36,8 +37,8 @@ func (r *Router) Reconfigure(now time.Duration, cfg Config) error {
 func (r *Router) configure(cfg Config) {
 	r.cfg = cfg
 	r.configureAreas()
-	r.own.Rules = origin.Rules{MinInterval: cfg.MinLSInterval, Refresh: cfg.RefreshInterval, DC: cfg.RefreshReduction, XL: cfg.XL.Mode != Off}
-	r.table.Configure(routing.Delays(cfg.SPF), cfg.RFC1583)
+	r.own.Configure(r.now, origin.Rules{MinInterval: cfg.MinLSInterval, Refresh: cfg.RefreshInterval, DC: cfg.RefreshReduction, XL: cfg.XL.Mode != Off})
+	r.table.Configure(r.now, routing.Delays(cfg.SPF), cfg.RFC1583)
 	r.advert.Configure()
 	r.clock.Configure()
 	for _, index := range slices.Sorted(maps.Keys(r.links)) {
@@ -83,6 +84,7 @@ func (a AreaConfig) settings() site.Settings {
 	return site.Settings{
 		ID: a.ID, Type: site.AreaType(a.Type), NoSummary: a.NoSummary, SummaryDefault: a.SummaryDefault, AlwaysTranslate: a.AlwaysTranslate,
 		DefaultCost: a.DefaultCost, Ranges: each(a.Ranges, convert), ExternalRanges: each(a.ExternalRanges, convert),
+		Imports: a.ImportFilter.Permits, Exports: a.ExportFilter.Permits, Type7Default: (*site.Metric)(a.Type7Default),
 	}
 }
 
@@ -112,30 +114,69 @@ func (r *Router) configureXL(a *area) {
 	}
 }
 
-// attach makes the link's interface agree with the link and with the settings.
+// A subnet is the part of a link that makes one interface.
+type subnet struct {
+	cfg   InterfaceConfig
+	table int
+	addrs []netip.Prefix
+}
+
+// subnets divides a link among the settings that select its addresses.
+func (r *Router) subnets(link Link) (all []subnet) {
+	byTable := map[int][]netip.Prefix{}
+	for _, addr := range link.Addrs {
+		k := r.cfg.Select(link, addr.Addr())
+		byTable[k] = append(byTable[k], addr)
+	}
+	if len(link.Addrs) == 0 {
+		byTable[r.cfg.Select(link, netip.Addr{})] = nil // so that its lack shows
+	}
+	delete(byTable, -1)
+	for _, k := range slices.Sorted(maps.Keys(byTable)) {
+		cfg := r.cfg.Interfaces[k]
+		if cfg.TypeByLink && link.PointToPoint {
+			cfg.Type = PointToPoint
+		}
+		for _, addrs := range site.Subnets(byTable[k], link.Loopback || cfg.Passive) {
+			all = append(all, subnet{cfg, k, addrs})
+		}
+	}
+	return all
+}
+
+// attach makes the link's interfaces agree with the link and with the settings.
 func (r *Router) attach(link Link) {
-	i, match := r.byIndex[link.Index], r.cfg.Match(link.Name)
-	if match < 0 {
-		if i != nil {
+	had, subnets := r.byIndex[link.Index], r.subnets(link)
+	have := make([]*iface, len(subnets))
+	// Each keeps the interface that speaks from its addresses, or else takes over a spare one.
+	for _, spare := range []bool{false, true} {
+		for n, s := range subnets {
+			if k := slices.IndexFunc(had, func(i *iface) bool {
+				return i.cfg.Area == s.cfg.Area && i.cfg.Type == s.cfg.Type && i.cfg.Passive == s.cfg.Passive &&
+					have[n] == nil && !slices.Contains(have, i) && (spare || slices.Contains(s.addrs, i.addr))
+			}); k >= 0 {
+				have[n] = had[k]
+			}
+		}
+	}
+	for _, i := range had {
+		if !slices.Contains(have, i) {
 			r.detach(i)
 		}
-		return
 	}
-	cfg := r.cfg.Interfaces[match]
-	if i != nil && (i.cfg.Area != cfg.Area || i.cfg.Type != cfg.Type || i.cfg.Passive != cfg.Passive) {
-		r.detach(i)
-		i = nil
+	for n, s := range subnets {
+		if have[n] == nil {
+			have[n] = r.addInterface(link, s.cfg)
+		}
+		i, part := have[n], link
+		renamed := i.link.Name != link.Name
+		i.table, part.Addrs = s.table, s.addrs
+		if i.update(part, s.cfg); renamed {
+			r.sortInterfaces()
+			r.interfacesChanged()
+		}
 	}
-	if i == nil {
-		i = r.addInterface(link, cfg)
-		r.byIndex[link.Index] = i
-	}
-	renamed := i.link.Name != link.Name
-	i.update(link, cfg)
-	if renamed {
-		r.sortInterfaces()
-		r.interfacesChanged()
-	}
+	r.byIndex[link.Index] = have
 }
 
 func (r *Router) configureVirtualLinks() {
@@ -157,8 +198,18 @@ func (r *Router) configureVirtualLinks() {
 	}
 }
 
+// configure takes in new settings, also for the timers that are running.
 func (i *iface) configure(cfg InterfaceConfig) {
-	i.cfg, i.keys.Keys = cfg, each(cfg.Keys, func(k Key) auth.Key { return auth.Key(k) })
+	now := i.router.now
+	for _, n := range i.neighbors {
+		n.deadAt = min(n.deadAt+max(cfg.DeadInterval-i.cfg.DeadInterval, 0), now+cfg.DeadInterval)
+		n.owed.Hasten(now + cfg.RetransmitInterval)
+	}
+	if i.waitUntil != never {
+		i.waitUntil = min(i.waitUntil, now+cfg.DeadInterval)
+	}
+	i.cfg, i.pollAt = cfg, min(i.pollAt, now+cfg.PollInterval)
+	i.keys.SetKeys(each(cfg.Keys, func(k Key) auth.Key { return auth.Key(k) }))
 }
 
 func (r *Router) addInterface(link Link, cfg InterfaceConfig) *iface {
@@ -185,9 +236,7 @@ func (r *Router) detach(i *iface) {
 	i.down("removed")
 	r.own.Forget(&i.local)
 	r.ifaces, r.site.Links = without(r.ifaces, i), without(r.site.Links, &i.local)
-	if i.virtual == nil {
-		delete(r.byIndex, i.link.Index)
-	}
+	r.byIndex[i.link.Index] = without(slices.Clone(r.byIndex[i.link.Index]), i)
 	r.interfacesChanged()
 }
 

@@ -72,14 +72,19 @@ func (r *Router) describe() {
 			r.routesChanged()
 		}
 	}
-	if border := r.site.ActiveAreas() > 1; border != r.site.Border {
+	if border := r.isBorder(); border != r.site.Border {
 		r.site.Border = border
 		r.table.Reselect()
 		r.routesChanged()
 	}
-	if r.advert.Describe(r.cfg.StubRouter || r.stubUntil != never) {
+	if r.advert.Describe(r.cfg.StubRouter || min(r.stubUntil, r.stopAt) != never) {
 		r.routesChanged()
 	}
+}
+
+func (r *Router) isBorder() bool {
+	bb := r.site.Area(site.Backbone)
+	return r.site.ActiveAreas() > 1 && (r.cfg.ABRType != ABRIBM || bb != nil) && (r.cfg.ABRType != ABRCisco || bb != nil && bb.Active())
 }
 
 // survey describes the interfaces in the site.
@@ -91,7 +96,7 @@ func (r *Router) survey() {
 	for _, i := range r.ifaces {
 		p := site.Port{
 			Name: i.link.Name, Index: i.link.Index, Kind: i.kind(), Style: site.Style(i.transitPrefix()), Up: i.state != stateDown,
-			Cost: i.cost, Dead: i.cfg.DeadInterval, Addr: i.addr, Addrs: i.link.Addrs, DR: i.dr, Kept: i.kept,
+			Cost: i.cost, Dead: i.cfg.DeadInterval, Addr: i.addr, Addrs: i.link.Addrs, Peers: i.link.Peers, DR: i.dr, Kept: i.kept,
 		}
 		if v := i.virtual; v != nil {
 			p.Far, p.Transit = v.Far, v.Transit

@@ -43,7 +43,20 @@ func (i *iface) hello(neighbors []*neighbor) *codec.Packet {
 
 func (i *iface) sendHellos() {
 	i.helloAt = i.router.now + i.cfg.HelloInterval
-	i.sendHello(i.hello(i.neighbors))
+	if !i.standsBy() {
+		i.sendHello(i.hello(i.neighbors))
+	}
+}
+
+// standsBy reports whether a subnet of a point-to-point link waits to be spoken to.
+// A neighbour with one interface there takes every Hello for it, whatever the source,
+// and drops the adjacency at one that does not list it.
+func (i *iface) standsBy() bool {
+	if i.cfg.Type != PointToPoint || len(i.neighbors) > 0 {
+		return false
+	}
+	on := i.router.byIndex[i.link.Index]
+	return slices.ContainsFunc(on, func(other *iface) bool { return len(other.neighbors) > 0 }) || on[slices.IndexFunc(on, (*iface).speaks)] != i
 }
 
 // sayGoodbye sends a Hello that lists nobody, so that neighbours need not wait

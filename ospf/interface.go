@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -36,7 +37,8 @@ type iface struct {
 	router  *Router
 	area    *area
 	cfg     InterfaceConfig
-	link    Link
+	table   int                  // the index of cfg in Config.Interfaces
+	link    Link                 // with the addresses of this interface alone
 	virtual *routing.VirtualPath // nil on a real interface
 	local   scope
 
@@ -88,13 +90,16 @@ func (i *iface) has(addr netip.Addr) bool {
 func (i *iface) update(link Link, cfg InterfaceConfig) {
 	r := i.router
 	addr, cost := site.Primary(link.Addrs, i.addr), site.Cost(cfg.Cost, link.Speed, r.cfg.ReferenceBandwidth)
+	if link.Loopback {
+		cost = uint16(cfg.Cost)
+	}
 	switch {
 	case !link.Up:
 		i.down("the link is down")
 	case addr != i.addr:
 		i.down("its address changed")
 	}
-	if cost != i.cost || !slices.Equal(link.Addrs, i.link.Addrs) {
+	if cost != i.cost || !slices.Equal(link.Addrs, i.link.Addrs) || !maps.EqualFunc(link.Peers, i.link.Peers, slices.Equal) {
 		r.interfacesChanged()
 	}
 	announce := cfg.Priority != i.cfg.Priority || cfg.Timers != i.cfg.Timers

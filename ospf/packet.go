@@ -19,12 +19,12 @@ const ipHeaderLen = 20
 // on a link. The router keeps no reference to data.
 func (r *Router) Receive(now time.Duration, index int, source, destination netip.Addr, data []byte) {
 	r.begin(now)
-	i := r.byIndex[index]
+	p := &r.in
+	err := p.Decode(data)
+	i := r.receiver(index, source, destination, p.AreaID)
 	if i == nil || !i.speaks() || !source.Is4() {
 		return
 	}
-	p := &r.in
-	err := p.Decode(data)
 	if p.RouterID == r.cfg.RouterID && r.hasAddress(source) {
 		return // our own multicast
 	}
@@ -44,6 +44,30 @@ func (r *Router) Receive(now time.Duration, index int, source, destination netip
 		i.refuse(d, source, p.RouterID, n)
 	}
 	i.electIfNeeded()
+}
+
+// receiver picks the interface for a packet among those of a link (§8.2), or nil.
+func (r *Router) receiver(index int, source, destination netip.Addr, areaID codec.ID) *iface {
+	on, addrs := r.byIndex[index], r.links[index].Addrs
+	if len(on) == 1 && len(addrs) <= 1 {
+		return on[0]
+	}
+	owner := func(addr netip.Addr) *iface {
+		if k := slices.IndexFunc(on, func(i *iface) bool { return i.has(addr) }); k >= 0 {
+			return on[k]
+		}
+		return nil
+	}
+	if i := owner(destination); i != nil {
+		return i
+	}
+	if near, ok := site.Nearest(addrs, source); ok {
+		return owner(near) // which is nil if OSPF does not run on that subnet
+	}
+	if k := slices.IndexFunc(on, func(i *iface) bool { return i.speaks() && i.area.ID == areaID }); k >= 0 || len(on) > 0 {
+		return on[max(k, 0)]
+	}
+	return nil
 }
 
 func (r *Router) hasAddress(addr netip.Addr) bool {
@@ -115,6 +139,9 @@ func (i *iface) authenticate(p *codec.Packet, source netip.Addr, n *neighbor) *D
 	fault := i.keys.Verify(p, codec.IDOf(source), i.router.wallClock())
 	if fault == nil && n != nil {
 		fault = n.authHeard.Check(p)
+	}
+	if fault == nil {
+		fault = i.keys.Remember(p, codec.IDOf(source))
 	}
 	if fault == nil {
 		return nil

@@ -31,11 +31,16 @@ type lifecycle struct {
 }
 
 // Stop flushes our LSAs and then takes leave of our neighbours. Keep stepping
-// until [Output.Done], which is within seconds. Routes no longer change.
+// until [Output.Done], which is within seconds. Routes no longer change. All this
+// comes after [Config.StubOnShutdown], unless Stop is called again.
 func (r *Router) Stop(now time.Duration) {
 	r.begin(now)
+	if r.cfg.StubOnShutdown > 0 && r.stopAt == never && r.life.phase == running && r.anyNeighbor((*neighbor).adjacent) {
+		r.stopAt, r.undescribed = r.now+r.cfg.StubOnShutdown, true
+		return
+	}
 	// The goodbye Hello does the same job, so a lost flush is not worth waiting for.
-	r.life = lifecycle{phase: stopping, until: r.now + delivery.InstanceGap + 2*delivery.AckDelay}
+	r.life, r.stopAt = lifecycle{phase: stopping, until: r.now + delivery.InstanceGap + 2*delivery.AckDelay}, never
 	r.own.ReconsiderAll()
 }
 

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"iter"
+	"maps"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -35,7 +36,7 @@ type Router struct {
 	life         lifecycle
 
 	links   map[int]Link
-	byIndex map[int]*iface
+	byIndex map[int][]*iface
 	ifaces  []*iface // by name
 
 	// The site holds the databases and describes the interfaces. The next four read it.
@@ -47,8 +48,8 @@ type Router struct {
 
 	// undescribed is set when the site or our own LSAs may lag behind the interfaces.
 	undescribed bool
-	// stubUntil is the end of Config.StubOnStartup while that lasts.
-	stubUntil time.Duration
+	// stubUntil and stopAt are the ends of Config.StubOnStartup and StubOnShutdown, while those last.
+	stubUntil, stopAt time.Duration
 	// topologyChanged is when an LSA that routes depend on last changed.
 	topologyChanged time.Duration
 	arrivals        delivery.Arrivals
@@ -73,6 +74,10 @@ type Link struct {
 	Speed int
 	// Addrs are its addresses with their prefix lengths, the primary first.
 	Addrs []netip.Prefix
+	// Peers holds the far ends of the addresses that have them, as on a PPP link.
+	Peers map[netip.Addr][]netip.Prefix
+	// PointToPoint is set for a device with one far end, such as a tunnel.
+	PointToPoint bool
 }
 
 // New returns a router with no links.
@@ -81,8 +86,8 @@ func New(now time.Duration, cfg Config, boot Boot) (*Router, error) {
 		return nil, err
 	}
 	r := &Router{
-		boot: boot, rng: rand.New(rand.NewPCG(boot.Seed, uint64(cfg.RouterID))), now: now, started: now,
-		links: map[int]Link{}, byIndex: map[int]*iface{},
+		boot: boot, rng: rand.New(rand.NewPCG(boot.Seed, uint64(cfg.RouterID))), now: now, started: now, stopAt: never,
+		links: map[int]Link{}, byIndex: map[int][]*iface{},
 		site: site.Site{ID: cfg.RouterID}, authSent: auth.Counter{Highest: boot.AuthSequence, Boots: boot.Count},
 		out: output{hops: map[*routing.Hops][]NextHop{}}, counters: Counters{Drops: map[DropReason]uint64{}},
 	}
@@ -106,11 +111,12 @@ func (r *Router) begin(now time.Duration) {
 // SetLink adds a link or updates it. Nothing resets unless it really changed.
 func (r *Router) SetLink(now time.Duration, link Link) {
 	r.begin(now)
-	if i := slices.IndexFunc(r.ifaces, func(i *iface) bool { return i.link.Name == link.Name && i.virtual == nil }); i >= 0 {
-		if old := r.ifaces[i].link.Index; old != link.Index {
-			r.RemoveLink(now, old)
+	for _, old := range r.links {
+		if old.Name == link.Name && old.Index != link.Index {
+			r.RemoveLink(now, old.Index)
 		}
 	}
+	link.Peers = maps.Clone(link.Peers)
 	link.Addrs = slices.DeleteFunc(slices.Clone(link.Addrs), func(p netip.Prefix) bool {
 		return !p.IsValid() || !p.Addr().Is4() || p.Addr().IsLoopback()
 	})
@@ -122,15 +128,16 @@ func (r *Router) SetLink(now time.Duration, link Link) {
 func (r *Router) RemoveLink(now time.Duration, index int) {
 	r.begin(now)
 	delete(r.links, index)
-	if i := r.byIndex[index]; i != nil {
+	for _, i := range r.byIndex[index] {
 		r.detach(i)
 	}
+	delete(r.byIndex, index)
 }
 
 // NeighborLost takes a neighbour down at once, as when BFD says that it is gone.
 func (r *Router) NeighborLost(now time.Duration, index int, address netip.Addr) {
 	r.begin(now)
-	if i := r.byIndex[index]; i != nil {
+	for _, i := range r.byIndex[index] {
 		if n := i.neighborAt(address); n != nil {
 			n.kill("the lower layer lost it")
 		}
@@ -163,14 +170,16 @@ func (r *Router) Step(now time.Duration) *Output {
 		i.runTimers()
 	}
 	r.age()
-	r.checkRestart()
+	if r.checkRestart(); r.stopAt <= r.now {
+		r.Stop(r.now)
+	}
 	r.originate()
 	if r.updateRoutes() {
 		r.originate() // summaries, translations and virtual links follow from routes
 	}
 	r.reviewViews()
 
-	deadline := min(r.own.Deadline(), r.stubUntil, r.clock.Deadline(), r.routesDue())
+	deadline := min(r.own.Deadline(), r.stubUntil, r.stopAt, r.clock.Deadline(), r.routesDue())
 	for _, i := range r.ifaces {
 		deadline = min(deadline, i.transmit())
 	}

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"fmt"
 	"iter"
 	"maps"
 	"net/netip"
@@ -103,7 +104,7 @@ func (r *Router) Interfaces() []InterfaceStatus {
 	used := make([]bool, len(r.cfg.Interfaces))
 	for _, i := range r.ifaces {
 		if i.virtual == nil {
-			used[r.cfg.Match(i.link.Name)] = true
+			used[i.table] = true
 		}
 		all = append(all, i.status())
 	}
@@ -136,6 +137,8 @@ func (i *iface) status() InterfaceStatus {
 	case i.state != stateDown:
 	case i.virtual != nil:
 		s.Problem = "no path to an area border router with that ID"
+	case i.link.Index == 0 && len(i.cfg.Networks) > 0:
+		s.Problem = fmt.Sprint("no address in ", i.cfg.Networks)
 	case i.link.Index == 0:
 		s.Problem = "no such link"
 	case !i.link.Up:

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -78,7 +79,7 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	requested := n.exchange.Requests.Has(h.LSAKey)
 	// With XL, a run of instances is accepted from another XL router, and from anyone
 	// if ours is the older by age, and so was only late.
-	if ours != nil && !requested && r.arrivals.TooSoon(ours, r.now, r.cfg.XL.Mode != Off && (n.runsXL() || ours.Header().Seconds() > h.Seconds())) { // step 5a
+	if ours != nil && !requested && r.arrivals.TooSoon(ours, r.now, r.cfg.MinLSArrival, r.cfg.XL.Mode != Off && (n.runsXL() || ours.Header().Seconds() > h.Seconds())) { // step 5a
 		return &Drop{Reason: DropTooSoon}
 	}
 	if d := r.checkRoom(s, lsa, ours); d != nil {
@@ -92,8 +93,9 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	n.ackNew(h, floodedBack)           // step 5e
 	switch n.noteAccepted(h); {
 	case h.AdvRouter == r.cfg.RouterID || h.Type == codec.TypeNetwork && r.hasAddress(h.ID.Addr()): // step 5f, §13.4
-		r.counters.Reclaimed++
-		r.own.Reclaim(s, h.LSAKey)
+		if r.counters.Reclaimed++; r.own.Reclaim(s, h.LSAKey) && h.AdvRouter == r.cfg.RouterID {
+			return &Drop{Reason: DropRouterID, Theirs: fmt.Sprintf("%v: a router beyond this neighbour keeps replacing our %v LSA", h.AdvRouter, h.Type)}
+		}
 	case h.Type == codec.TypeOpaqueLink && h.ID == grace.ID:
 		n.iface.receiveGrace(in)
 	}

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"net/netip"
@@ -63,6 +64,9 @@ func (c *Config) Validate() error {
 	// The top leaves five minutes for a refresh to arrive before MaxAge.
 	within(&ch, "refresh-interval", c.RefreshInterval, 10*time.Second, 55*time.Minute)
 	within(&ch, "min-ls-interval", c.MinLSInterval, 0, 10*time.Second)
+	within(&ch, "min-ls-arrival", c.MinLSArrival, 0, 10*time.Minute)
+	within(&ch, "stub-on-shutdown", c.StubOnShutdown, 0, 100*time.Second)
+	oneOf(&ch, "abr-type", cmp.Or(c.ABRType, ABRStandard), ABRStandard, ABRCisco, ABRIBM)
 	within(&ch, "spf.initial-delay", c.SPF.Initial, 0, time.Minute)
 	within(&ch, "spf.short-delay", c.SPF.Short, 0, time.Minute)
 	within(&ch, "spf.long-delay", c.SPF.Long, 0, time.Minute)
@@ -99,6 +103,14 @@ func (c *Config) checkArea(ch *checker, i int) {
 	ch.require(!a.AlwaysTranslate || a.Type == NSSA, at+"always-translate", "it needs an NSSA")
 	ch.require(len(a.ExternalRanges) == 0 || a.Type == NSSA, at+"external-range", "it needs an NSSA")
 	within(ch, at+"default-cost", a.DefaultCost, 0, codec.LSInfinity-1)
+	if d := a.Type7Default; d != nil {
+		ch.require(a.Type == NSSA, at+"type7-default", "it needs an NSSA")
+		within(ch, at+"type7-default.metric", d.Metric, 0, codec.LSInfinity-1)
+	}
+	for _, rule := range slices.Concat(a.ImportFilter, a.ExportFilter) {
+		ch.prefix(at+"filter", rule.Prefix)
+		within(ch, at+"filter", rule.MaxLength, max(rule.MinLength, rule.Prefix.Bits()), 32)
+	}
 	ch.ranges(at+"range", a.Ranges)
 	ch.ranges(at+"external-range", a.ExternalRanges)
 }
@@ -118,7 +130,17 @@ func (c *Config) checkInterface(ch *checker, i int) {
 	_, err := path.Match(ic.Name, "")
 	ch.require(ic.Name != "", at+"name", "it is required")
 	ch.require(err == nil, at+"name", fmt.Sprintf("%q is not a valid pattern", ic.Name))
-	ch.require(c.Match(ic.Name) == i, at+"name", fmt.Sprintf("%q is listed twice", ic.Name))
+	for _, n := range ic.Networks {
+		ch.prefix(at+"networks", n)
+	}
+	for _, other := range c.Interfaces[:i] {
+		if other.Name == ic.Name {
+			ch.require(len(other.Networks)+len(ic.Networks) > 0, at+"name", fmt.Sprintf("%q is listed twice", ic.Name))
+			for _, n := range ic.Networks {
+				ch.require(!slices.Contains(other.Networks, n), at+"networks", fmt.Sprintf("%v is listed twice", n))
+			}
+		}
+	}
 	oneOf(ch, at+"type", ic.Type, Broadcast, PointToPoint, NBMA, PointToMultipoint)
 	within(ch, at+"cost", ic.Cost, 0, math.MaxUint16)
 	within(ch, at+"priority", ic.Priority, 0, math.MaxUint8)

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"net/netip"
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
@@ -85,10 +86,7 @@ func (d *daemon) configureBFD(cfg *config.Config) error {
 
 func (d *daemon) followNeighbors(c *loop.Core) {
 	cfg := c.Config()
-	d.bfd.Follow(c.Router, func(index int) (bfd.Link, bool) {
-		link := c.Links[index]
-		return cfg.BFDOn(link.Name, link.PointToPoint)
-	}, c.Restarting())
+	d.bfd.Follow(c.Router, func(index int, local netip.Addr) (bfd.Link, bool) { return cfg.BFDOn(c.Links[index].Link, local) }, c.Restarting())
 }
 
 func (d *daemon) actOnBFD(c *loop.Core) {

@@ -36,6 +36,8 @@ type area struct {
 	*site.Area
 	networks, asbrs  []codec.LSAKey
 	summaries, type7 *origin.Prefixes
+	// forward is the forwarding address of our type-7 LSAs, or zero.
+	forward codec.ID
 }
 
 // New returns an Advertiser with no external routes. [Advertiser.Configure] must follow.

@@ -49,10 +49,27 @@ func (v *Advertiser) Rivalled(prefixes []lsdb.Prefix) {
 
 // Translate follows the table's translations. It also keeps up the NSSAs' default routes.
 func (v *Advertiser) Translate(now time.Duration) {
+	v.refreshImports()
 	old := v.translated
 	v.translated = v.table.Translate(now)
 	for _, p := range append(append(origin.Sorted(old), origin.Sorted(v.translated)...), 0) {
 		v.announce(p)
+	}
+}
+
+// refreshImports goes through the external routes, if anything that all depend on has changed.
+func (v *Advertiser) refreshImports() {
+	for _, a := range v.areas {
+		if a.Type == site.NSSA {
+			forward := a.forwardingAddress(v.site.ID)
+			a.forward, v.stale = forward, v.stale || forward != a.forward
+		}
+	}
+	if v.stale {
+		v.stale = false
+		for _, p := range origin.Sorted(v.imported) {
+			v.announce(p)
+		}
 	}
 }
 
@@ -90,10 +107,12 @@ func (v *Advertiser) announce(p lsdb.Prefix) {
 func (v *Advertiser) type7For(a *area, p lsdb.Prefix, propagate bool) (origin.Contents, bool) {
 	e, ok := v.imported[p]
 	if p == 0 && v.site.Border {
-		if a.NoSummary || a.SummaryDefault && !ok {
+		switch d := a.Type7Default; {
+		case d != nil:
+			e, ok = codec.External{Metric: uint32(d.Metric), Type2: d.Type2}, true
+		case a.NoSummary || a.SummaryDefault && !ok:
 			return origin.Contents{}, false
-		}
-		if !ok {
+		case !ok:
 			e, ok = codec.External{Metric: uint32(a.DefaultCost), Type2: true}, true
 		}
 		propagate = false
@@ -103,7 +122,7 @@ func (v *Advertiser) type7For(a *area, p lsdb.Prefix, propagate bool) (origin.Co
 	}
 	var options codec.Options
 	if propagate {
-		options, e.Forward = codec.OptionNP, cmp.Or(e.Forward, a.forwardingAddress())
+		options, e.Forward = codec.OptionNP, cmp.Or(e.Forward, a.forward)
 	}
 	return origin.Contents{Body: e.Encode(), Options: options}, ok && (!propagate || e.Forward != 0) && !v.table.Supplanted(p, e, a.Area, propagate)
 }
@@ -115,23 +134,47 @@ func (a *area) sharesNetworkWith(gateway codec.ID) bool {
 	})
 }
 
-// forwardingAddress picks an address of ours that the area has a route to: best
-// of a loopback, then of a stub network, then of a transit network.
-func (a *area) forwardingAddress() codec.ID {
-	var stub, transit codec.ID
+// forwardingAddress picks an address that the area has a route to, and that leads
+// to us alone: best our router ID on a loopback, then another there, then that on a
+// stub network, then that on a transit network. A loopback with a cost holds
+// anycast addresses, whose other homes may be out of sight.
+func (a *area) forwardingAddress(self codec.ID) codec.ID {
+	var own, loopback, stub, transit codec.ID
 	for k := range a.Ports {
 		p := &a.Ports[k]
 		for _, c := range prefixes(p) {
-			switch {
-			case p.Kind == site.Loopback:
-				return c.Prefix.Addr()
-			case stub == 0 && p.Up && c.Prefix.Covers(lsdb.PrefixOf(p.Address(), 32)):
-				stub = p.Address()
+			switch addr := c.Prefix.Addr(); {
+			case c.Prefix.Len() == 32 && a.othersAnnounce(c.Prefix):
+			case p.Kind == site.Loopback && addr == self:
+				own = addr
+			case p.Kind == site.Loopback && c.Cost == 0:
+				loopback = cmp.Or(loopback, addr)
+			case p.Kind != site.Loopback && p.Up && c.Prefix.Covers(lsdb.PrefixOf(p.Address(), 32)):
+				stub = cmp.Or(stub, p.Address())
 			}
 		}
-		if transit == 0 && p.Joined() && p.Style != site.Hide {
-			transit = p.Address()
+		if p.Joined() && p.Style != site.Hide {
+			transit = cmp.Or(transit, p.Address())
 		}
 	}
-	return cmp.Or(stub, transit)
+	return cmp.Or(own, loopback, stub, transit)
+}
+
+// othersAnnounce reports whether another router of the area has a prefix as a stub.
+// The far end of a link may so announce our address on it (§12.4.1.1), and is left out.
+func (a *area) othersAnnounce(p lsdb.Prefix) bool {
+	stubs, _ := a.Graph.Announcements()
+	k, _ := slices.BinarySearchFunc(stubs, p, func(s lsdb.Announcement, p lsdb.Prefix) int { return cmp.Compare(s.Prefix, p) })
+	for ; k < len(stubs) && stubs[k].Prefix == p; k++ {
+		if v := stubs[k].Vertex; v != a.Self && !a.farEnd(a.Graph.Name(v).ID, p.Addr()) {
+			return true
+		}
+	}
+	return false
+}
+
+func (a *area) farEnd(id, ofAddress codec.ID) bool {
+	return slices.ContainsFunc(a.Ports, func(p site.Port) bool {
+		return p.Address() == ofAddress && !p.Unnumbered() && slices.ContainsFunc(p.Adjacent, func(n site.Neighbor) bool { return n.ID == id })
+	})
 }

@@ -22,12 +22,7 @@ func (v *Advertiser) Describe(repel bool) (changed bool) {
 		}
 		v.describeNetworks(a)
 	}
-	if v.stale {
-		v.stale = false
-		for _, p := range origin.Sorted(v.imported) {
-			v.announce(p)
-		}
-	}
+	v.refreshImports()
 	return changed
 }
 
@@ -107,11 +102,16 @@ func prefixes(port *site.Port) (all []site.Connected) {
 		switch {
 		case port.Kind == site.Loopback:
 			if port.Up {
-				add(p, 32, 0)
+				add(p, 32, port.Cost)
 			}
 		case p != port.Addr || port.Kind == site.Passive: // a secondary address, or a stub network
 			if port.Up && (p == port.Addr || p.Masked() != port.Addr.Masked()) {
 				add(p, p.Bits(), port.Cost)
+			}
+			for _, peer := range port.Peers[p.Addr()] {
+				if port.Up && port.Kind == site.Passive { // §12.4.1.1, option 1
+					add(peer, peer.Bits(), port.Cost)
+				}
 			}
 		case port.Unnumbered(), port.Joined(), port.Style == site.Hide && port.Kind != site.LAN:
 		case port.Style == site.Host, port.Up && port.Kind == site.Multipoint: // §12.4.1.4

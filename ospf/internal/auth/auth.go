@@ -4,6 +4,7 @@ package auth
 
 import (
 	"fmt"
+	"reflect"
 	"strconv"
 	"strings"
 	"time"
@@ -29,6 +30,40 @@ type Ring struct {
 	// Sequence is the last number sent.
 	Sequence uint32
 	expired  bool
+	// heard outlasts neighbours, so that under RFC 7474 a recording cannot stand in for one that has gone.
+	heard map[sender]*Window
+}
+
+type sender struct{ id, address codec.ID }
+
+// maxSenders bounds heard, although only holders of a key can add to it.
+const maxSenders = 1 << 16
+
+// SetKeys replaces the keys. New ones let a neighbour that has lost its count start again.
+func (r *Ring) SetKeys(keys []Key) {
+	if !reflect.DeepEqual(keys, r.Keys) {
+		r.Keys, r.heard = keys, nil
+	}
+}
+
+// Remember is [Window.Check] and [Window.Note] for every sender of a verified packet
+// under RFC 7474, whose numbers never go back. Others start again after a reboot.
+func (r *Ring) Remember(p *codec.Packet, source codec.ID) *Fault {
+	if p.AuthType != codec.AuthExtended {
+		return nil
+	}
+	from := sender{p.RouterID, source}
+	if r.heard[from] == nil {
+		if r.heard == nil || len(r.heard) >= maxSenders {
+			r.heard = map[sender]*Window{}
+		}
+		r.heard[from] = new(Window)
+	}
+	fault := r.heard[from].Check(p)
+	if fault == nil {
+		r.heard[from].Note(p)
+	}
+	return fault
 }
 
 func between(t, from, until time.Time) bool {

@@ -107,10 +107,10 @@ func (c *Channel) Accepted(key codec.LSAKey, theirs *lsdb.Instance, now time.Dur
 // Arrivals bounds the rate at which a router accepts the instances of one LSA.
 type Arrivals struct{ early recent }
 
-// TooSoon is §13 step 5a, for an instance that is newer than ours. If lenient, it
-// accepts a run of them.
-func (a *Arrivals) TooSoon(ours *lsdb.Instance, now time.Duration, lenient bool) bool {
-	if !ours.Flooded || now-ours.Arrived >= minLSArrival {
+// TooSoon is §13 step 5a with the given MinLSArrival, for an instance that is newer
+// than ours. If lenient, it accepts a run of them.
+func (a *Arrivals) TooSoon(ours *lsdb.Instance, now, least time.Duration, lenient bool) bool {
+	if !ours.Flooded || now-ours.Arrived >= least {
 		return false
 	}
 	if last := a.early.last(ours.Key()); !lenient || last.within(minLSArrival, now) && last.run+1 >= acceptedRun {

@@ -30,6 +30,16 @@ func (p *Peer) Expect(in *lsdb.Instance, at time.Duration) {
 	p.unacked[in.Key()], p.due = timed{in, at}, append(p.due, timed{in, at})
 }
 
+// Hasten makes every retransmission due no later than the given time.
+func (p *Peer) Hasten(at time.Duration) {
+	for k := len(p.due) - 1; k >= 0 && p.due[k].at > at; k-- {
+		if e := p.due[k]; p.unacked[e.in.Key()] == e {
+			p.unacked[e.in.Key()] = timed{e.in, at}
+		}
+		p.due[k].at = at
+	}
+}
+
 // Pending reports whether anything is unacknowledged.
 func (p *Peer) Pending() bool { return len(p.due) > 0 }
 

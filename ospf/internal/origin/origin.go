@@ -52,6 +52,8 @@ type origin struct {
 	// paced is when the MinLSInterval before the next instance began.
 	paced, refresh time.Duration
 	queued         bool
+	// reclaims counts the instances from elsewhere since the last refresh.
+	reclaims uint8
 }
 
 // An Originator holds all of one router's own LSAs.
@@ -72,6 +74,21 @@ type Originator struct {
 // New returns an Originator that wants nothing yet. It jitters refreshes with rng.
 func New(s *site.Site, rng *rand.Rand) *Originator {
 	return &Originator{site: s, rng: rng, origins: map[*site.Scope]map[codec.LSAKey]*origin{}, due: lsdb.Never, refresh: lsdb.Never}
+}
+
+// Configure changes the rules. A shorter refresh interval applies at once.
+func (g *Originator) Configure(now time.Duration, rules Rules) {
+	if rules.Refresh < g.Rules.Refresh {
+		for _, origins := range g.origins {
+			for _, o := range origins {
+				if o.last != nil && !o.last.DoNotAge() {
+					o.refresh = min(o.refresh, max(o.last.Arrived+rules.Refresh, now))
+					g.refresh = min(g.refresh, o.refresh)
+				}
+			}
+		}
+	}
+	g.Rules = rules
 }
 
 // Deadline returns when [Originator.Run] next has work.
@@ -126,7 +143,16 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 }
 
 // Reclaim is §13.4: the database has an instance in our name that we did not make.
-func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) { g.enqueue(g.origin(s, key)) }
+// It reports whether that has happened more often than a restart explains.
+func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
+	const afterRestart = 2
+	o := g.origin(s, key)
+	if !o.queued { // otherwise we have yet to answer the last one
+		o.reclaims = min(o.reclaims, afterRestart) + 1
+	}
+	g.enqueue(o)
+	return o.reclaims > afterRestart
+}
 
 // Reconsider has an LSA compared with the database again, if it is one of ours.
 func (g *Originator) Reconsider(s *site.Scope, key codec.LSAKey) { g.enqueue(g.origins[s][key]) }
@@ -172,7 +198,7 @@ func (g *Originator) queueRefreshes(now time.Duration) {
 			case o.refresh > now+refreshBatch:
 				g.refresh = min(g.refresh, o.refresh)
 			case o.want.Body != nil:
-				o.refresh, due = 0, append(due, o)
+				o.refresh, o.reclaims, due = 0, 0, append(due, o)
 			case !o.queued:
 				delete(g.origins[s], key)
 			}

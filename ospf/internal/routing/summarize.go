@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"maps"
+	"net/netip"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -29,7 +30,7 @@ func (t *Table) activateRanges() {
 	}
 	t.ranges = map[*site.Range]route{}
 	for _, rt := range t.internal {
-		if rg := rangeFor(rt.area.Ranges, rt.prefix); rg != nil {
+		if rg := rangeFor(rt.area.Ranges, rt.prefix); rg != nil && passes(rt.area.Exports, rt.prefix) {
 			t.ranges[rg] = route{rt.area, discard, max(t.ranges[rg].cost, rt.cost), areaRange}
 		}
 	}
@@ -42,15 +43,24 @@ func (t *Table) activateRanges() {
 	}
 }
 
+func passes(filter func(netip.Prefix) bool, p lsdb.Prefix) bool {
+	return filter == nil || filter(p.Netip())
+}
+
 // announcer returns a test of whether a route may be summarized into an area.
 func announcer(into *area) func(route) bool {
-	inside := map[int]bool{}
+	subnets := map[int][]netip.Prefix{}
 	for _, p := range into.Ports {
-		inside[p.Index] = inside[p.Index] || p.Kind != site.Virtual
+		if p.Kind != site.Virtual {
+			subnets[p.Index] = append(subnets[p.Index], p.Addr)
+		}
+	}
+	inside := func(hop Hop) bool {
+		return slices.ContainsFunc(subnets[hop.Index], func(p netip.Prefix) bool { return hop.OnLink || p.Contains(hop.Gateway) })
 	}
 	return func(rt route) bool {
 		return rt.area != into && rt.cost < codec.LSInfinity && (rt.kind == intraArea || rt.area.ID == site.Backbone) &&
-			!slices.ContainsFunc(rt.hops.List, func(hop Hop) bool { return inside[hop.Index] }) // split horizon
+			!slices.ContainsFunc(rt.hops.List, inside) // split horizon
 	}
 }
 
@@ -59,14 +69,14 @@ func announcer(into *area) func(route) bool {
 func (t *Table) Summaries(a *site.Area) map[lsdb.Prefix]uint64 {
 	into, costs := t.beside(a), map[lsdb.Prefix]uint64{}
 	add := func(p lsdb.Prefix, cost uint64) {
-		if old, ok := costs[p]; !ok || cost < old {
+		if old, ok := costs[p]; (!ok || cost < old) && passes(a.Imports, p) {
 			costs[p] = cost
 		}
 	}
 	mayAnnounce := announcer(into)
 	for _, entry := range t.internal {
 		p, rt := entry.prefix, entry.route
-		if a.NoSummary || rt.kind == areaRange || !mayAnnounce(rt) {
+		if a.NoSummary || rt.kind == areaRange || !mayAnnounce(rt) || rt.kind == intraArea && !passes(rt.area.Exports, p) {
 			continue
 		}
 		rg := rangeFor(rt.area.Ranges, p)

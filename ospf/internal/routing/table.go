@@ -50,7 +50,7 @@ func New(s *site.Site) *Table {
 
 // Configure takes in new settings, and the site's current list of areas. With
 // rfc1583, the external path preferences of §16.4.1 are off.
-func (t *Table) Configure(delays Delays, rfc1583 bool) {
+func (t *Table) Configure(now time.Duration, delays Delays, rfc1583 bool) {
 	for _, a := range t.areas {
 		if !slices.Contains(t.site.Areas, a.Area) {
 			for _, in := range a.DB.Sorted(codec.TypeNSSA) {
@@ -59,6 +59,9 @@ func (t *Table) Configure(delays Delays, rfc1583 bool) {
 		}
 	}
 	t.Delays, t.rfc1583, t.reselect = delays, rfc1583, true
+	if t.run != lsdb.Never {
+		t.run = min(t.run, now+max(delays.Initial, delays.Short, delays.Long))
+	}
 	t.areas = site.Follow(t.site, t.areas, func(a *area) *site.Area { return a.Area },
 		func(a *site.Area) *area { return &area{Area: a, asbrs: map[codec.ID]route{}} })
 }

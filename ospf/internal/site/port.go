@@ -45,6 +45,8 @@ type Port struct {
 	// Addr is the address that we speak from, among Addrs.
 	Addr  netip.Prefix
 	Addrs []netip.Prefix
+	// Peers holds the far ends of the addresses that have them.
+	Peers map[netip.Addr][]netip.Prefix
 	// DR is the interface address of a LAN's Designated Router, or zero before the election.
 	DR       codec.ID
 	Adjacent []Neighbor
@@ -94,6 +96,34 @@ func (p *Port) IsDR(n Neighbor) bool { return p.DR == codec.IDOf(n.Addr) }
 // Joined reports whether the port is part of a transit network (§12.4.1.2).
 func (p *Port) Joined() bool {
 	return p.Kind == LAN && len(p.Adjacent) > 0 && (p.Designated() || slices.ContainsFunc(p.Adjacent, p.IsDR))
+}
+
+// Subnets divides addresses among interfaces: one for each subnet, or one for all
+// if whole. Host addresses go with the first.
+func Subnets(addrs []netip.Prefix, whole bool) [][]netip.Prefix {
+	groups, place := [][]netip.Prefix{nil}, map[netip.Prefix]int{}
+	for _, addr := range addrs {
+		k, known := place[addr.Masked()]
+		if !known && !whole && !addr.IsSingleIP() {
+			if k = len(place); k > 0 {
+				groups = append(groups, nil)
+			}
+			place[addr.Masked()] = k
+		}
+		groups[k] = append(groups[k], addr)
+	}
+	return groups
+}
+
+// Nearest returns the one of our addresses with the smallest subnet that holds another.
+func Nearest(ours []netip.Prefix, other netip.Addr) (netip.Addr, bool) {
+	var best netip.Prefix
+	for _, p := range ours {
+		if p.Contains(other) && p.Bits() > best.Bits() {
+			best = p
+		}
+	}
+	return best.Addr(), best.IsValid()
 }
 
 // Primary picks the address to speak from. It keeps the current one while that

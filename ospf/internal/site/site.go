@@ -121,6 +121,15 @@ type Settings struct {
 	NoSummary, SummaryDefault, AlwaysTranslate bool
 	DefaultCost                                int
 	Ranges, ExternalRanges                     []Range
+	// Imports and Exports, unless nil, say which summaries may enter and leave.
+	Imports, Exports func(netip.Prefix) bool
+	Type7Default     *Metric
+}
+
+// A Metric is that of an external route.
+type Metric struct {
+	Metric int
+	Type2  bool
 }
 
 // A Range is announced in place of the prefixes that it covers.

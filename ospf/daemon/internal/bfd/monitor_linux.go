@@ -1,6 +1,7 @@
 package bfd
 
 import (
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -46,8 +47,8 @@ func (m *Monitor) Stop(grace time.Duration) {
 }
 
 // Follow matches the sessions to the router's neighbours on the links that wanted
-// returns by index. With resume, new sessions take over those of our previous run.
-func (m *Monitor) Follow(router *ospf.Router, wanted func(index int) (Link, bool), resume bool) {
+// returns by index and address. With resume, new sessions take over those of our previous run.
+func (m *Monitor) Follow(router *ospf.Router, wanted func(index int, local netip.Addr) (Link, bool), resume bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.sessions == nil {
@@ -55,7 +56,7 @@ func (m *Monitor) Follow(router *ospf.Router, wanted func(index int) (Link, bool
 	}
 	var peers []Peer
 	for _, n := range router.Neighbors() {
-		link, ok := wanted(n.Index)
+		link, ok := wanted(n.Index, n.Local)
 		if !ok || n.State == "Init" && !n.Restarting || link.Name != n.Interface { // the last is a virtual link
 			continue
 		}

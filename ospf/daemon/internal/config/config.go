@@ -11,6 +11,7 @@ import (
 	"io"
 	"math"
 	"net"
+	"net/netip"
 	"strconv"
 	"time"
 
@@ -39,13 +40,10 @@ type Config struct {
 	Redistribute redistribute.Policy
 	// MetricsAddress is empty without metrics.
 	MetricsAddress string
-	// BFD is by the name of the interface table, and holds only those with bfd = true.
-	BFD map[string]bfd.Timers
+	// BFD is by the index of the interface table, and holds only those with bfd = true.
+	BFD map[int]bfd.Timers
 	// BGP is nil without [bgp].
 	BGP *bgp.Config
-
-	// untyped holds the names of the interface tables that leave the type to the device.
-	untyped map[string]bool
 }
 
 // Load reads a config file. An error names the file, the line and the key.
@@ -74,7 +72,7 @@ func Parse(path string, data []byte) (*Config, error) {
 	}
 	c := &Config{
 		Path: path, Router: ospf.DefaultConfig(), RouteMetric: 110, Grace: 2 * time.Minute,
-		BFD: map[string]bfd.Timers{}, untyped: map[string]bool{},
+		BFD: map[int]bfd.Timers{},
 	}
 	c.readRouter(f.Table)
 	c.readRestart(f.Section("graceful-restart"))
@@ -128,19 +126,13 @@ func (c *Config) Successor() (*Config, error) {
 	return next, nil
 }
 
-// Untyped reports whether OSPF runs on a link, by a table that leaves its type to the device.
-func (c *Config) Untyped(link string) bool {
-	i := c.Router.Match(link)
-	return i >= 0 && c.untyped[c.Router.Interfaces[i].Name]
-}
-
-// BFDOn returns the BFD settings of a link, if it has any. The link's device may be point-to-point by nature.
-func (c *Config) BFDOn(link string, pointToPoint bool) (bfd.Link, bool) {
-	i := c.Router.Match(link)
-	if i < 0 {
+// BFDOn returns the BFD settings for one address of a link, if it has any.
+func (c *Config) BFDOn(link ospf.Link, local netip.Addr) (bfd.Link, bool) {
+	k := c.Router.Select(link, local)
+	timers, on := c.BFD[k]
+	if !on {
 		return bfd.Link{}, false
 	}
-	table := &c.Router.Interfaces[i]
-	timers, on := c.BFD[table.Name]
-	return bfd.Link{Name: link, Timers: timers, PointToPoint: table.Type == ospf.PointToPoint || pointToPoint && c.untyped[table.Name]}, on
+	table := &c.Router.Interfaces[k]
+	return bfd.Link{Name: link.Name, Timers: timers, PointToPoint: table.Type == ospf.PointToPoint || table.TypeByLink && link.PointToPoint}, true
 }

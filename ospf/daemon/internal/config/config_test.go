@@ -37,15 +37,19 @@ func TestEveryRouterSetting(t *testing.T) {
 			Mode: ospf.Lean, Epsilon: 1, Multipath: true, Adaptive: true, HoldLimit: 300 * s, CutVertex: true,
 			LazyPrefixes: []netip.Prefix{prefix("10.0.0.0/16")},
 		},
+		MinLSArrival: 3 * s, ABRType: ospf.ABRIBM, StubOnShutdown: 5 * s,
 		SPF: ospf.Backoff{Initial: 1 * s, Short: 2 * s, Long: 3 * s, Learn: 4 * s, HoldDown: 5 * s},
 		Areas: []ospf.AreaConfig{{
 			ID: 2, Type: ospf.NSSA, NoSummary: true, DefaultCost: 9, SummaryDefault: true, AlwaysTranslate: true,
 			Ranges:         []ospf.Range{{Prefix: prefix("10.2.0.0/16"), Cost: 7}},
 			ExternalRanges: []ospf.Range{{Prefix: prefix("172.16.0.0/12"), Hide: true, Tag: 1 << 31}},
+			ImportFilter:   ospf.Filter{{Prefix: prefix("10.3.0.0/16"), MinLength: 16, MaxLength: 24}},
+			ExportFilter:   ospf.Filter{{Permit: true, Prefix: prefix("10.2.0.0/16"), MinLength: 20, MaxLength: 32}},
+			Type7Default:   &ospf.Type7Default{Metric: 4},
 		}},
 		Interfaces: []ospf.InterfaceConfig{{
 			Name: "eth*", Area: 1, Type: ospf.NBMA, Passive: true, Cost: 33, Priority: 0, MTUIgnore: true,
-			TransitPrefix: ospf.TransitHide, FloodAll: true, PollInterval: 30 * s,
+			TransitPrefix: ospf.TransitHide, FloodAll: true, PollInterval: 30 * s, Networks: []netip.Prefix{prefix("10.1.0.0/16")},
 			Timers:    ospf.Timers{HelloInterval: 2 * s, DeadInterval: 7 * s, RetransmitInterval: 3 * s, TransmitDelay: 4 * s},
 			Neighbors: []ospf.StaticNeighbor{{Address: netip.MustParseAddr("10.1.0.2"), Eligible: true}, {Address: netip.MustParseAddr("10.1.0.3")}},
 			Keys: []ospf.Key{{

@@ -6,6 +6,7 @@ import (
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/filter"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
 )
 
@@ -27,9 +28,12 @@ func (c *Config) readRouter(t *settings.Table) {
 	t.Bool("refresh-reduction", &r.RefreshReduction)
 	t.Duration("refresh-interval", &r.RefreshInterval)
 	t.Duration("min-ls-interval", &r.MinLSInterval)
+	t.Duration("min-ls-arrival", &r.MinLSArrival)
+	settings.Choice(t, "abr-type", &r.ABRType, ospf.ABRStandard, ospf.ABRCisco, ospf.ABRIBM)
 	t.Bool("rfc1583", &r.RFC1583)
 	t.Bool("stub-router", &r.StubRouter)
 	t.Duration("stub-on-startup", &r.StubOnStartup)
+	t.Duration("stub-on-shutdown", &r.StubOnShutdown)
 	t.Int("reference-bandwidth", &r.ReferenceBandwidth)
 
 	spf := t.Section("spf")
@@ -67,6 +71,14 @@ func readArea(t *settings.Table) ospf.AreaConfig {
 	t.Int("default-cost", &a.DefaultCost)
 	t.Bool("summary-default", &a.SummaryDefault)
 	t.Bool("always-translate", &a.AlwaysTranslate)
+	a.ImportFilter, a.ExportFilter = filter.ReadRules(t.Sections("import-filter")), filter.ReadRules(t.Sections("export-filter"))
+	if t.Has("type7-default") {
+		d, metricType := t.Section("type7-default"), 2
+		a.Type7Default = &ospf.Type7Default{Metric: 1}
+		d.Int("metric", &a.Type7Default.Metric)
+		settings.Range(d, "metric-type", &metricType, 1, 2)
+		a.Type7Default.Type2 = metricType == 2
+	}
 	for _, t := range t.Sections("range") {
 		a.Ranges = append(a.Ranges, readRange(t))
 	}
@@ -88,10 +100,15 @@ func readRange(t *settings.Table) (r ospf.Range) {
 
 func (c *Config) readInterface(t *settings.Table) ospf.InterfaceConfig {
 	i := ospf.DefaultInterface("")
+	if t.Prefixes("networks", &i.Networks); len(i.Networks) > 0 {
+		i.Name = "*"
+	} else if t.Has("networks") {
+		t.Refuse("networks", "an empty list would select nothing")
+	}
 	t.String("name", &i.Name)
 	t.ID("area", &i.Area)
 	settings.Choice(t, "type", &i.Type, ospf.Broadcast, ospf.PointToPoint, ospf.NBMA, ospf.PointToMultipoint)
-	c.untyped[i.Name] = !t.Has("type")
+	i.TypeByLink = !t.Has("type")
 	t.Bool("passive", &i.Passive)
 	settings.Range(t, "cost", &i.Cost, 1, math.MaxUint16)
 	t.Int("priority", &i.Priority)
@@ -100,7 +117,7 @@ func (c *Config) readInterface(t *settings.Table) ospf.InterfaceConfig {
 	settings.Choice(t, "transit-prefix", &i.TransitPrefix, ospf.TransitHost, ospf.TransitSubnet, ospf.TransitHide)
 	t.Bool("flood-all", &i.FloodAll)
 	if timers, on := bfd.Read(t); on {
-		c.BFD[i.Name] = timers
+		c.BFD[len(c.Router.Interfaces)] = timers
 	}
 	t.Duration("poll-interval", &i.PollInterval)
 	for _, t := range t.Sections("neighbor") {

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
 )
 
@@ -23,7 +24,7 @@ func TestBFDAndBGPAreOffByDefault(t *testing.T) {
 		t.Fatalf("%+v, %v", c, err)
 	}
 	c, err = Parse("a.toml", []byte(bgpBase+"bfd = true\n"+bgpSection+bgpNeighbor))
-	if err != nil || c.BGP.Import.Permit != nil || c.BGP.Export.Permit != nil || c.BFD["eth0"] != (bfd.Timers{Interval: 300 * time.Millisecond, Multiplier: 3}) {
+	if err != nil || c.BGP.Import.Permit != nil || c.BGP.Export.Permit != nil || c.BFD[0] != (bfd.Timers{Interval: 300 * time.Millisecond, Multiplier: 3}) {
 		t.Fatalf("%+v, %v", c, err)
 	}
 }
@@ -87,11 +88,11 @@ interface = [
 		{"eth0", false, true, false}, {"eth0", true, true, true}, {"eth1", false, false, false},
 		{"lan", true, true, false}, {"wan", false, true, true}, {"other", false, false, false},
 	} {
-		if got, on := c.BFDOn(want.link, want.tunnel); on != want.on || got.PointToPoint != want.pointToPoint {
+		if got, on := c.BFDOn(ospf.Link{Name: want.link, PointToPoint: want.tunnel}, netip.Addr{}); on != want.on || got.PointToPoint != want.pointToPoint {
 			t.Errorf("got %+v and %v, want %+v", got, on, want)
 		}
 	}
-	if got, _ := c.BFDOn("eth0", false); got.Name != "eth0" || got.Multiplier != 5 {
+	if got, _ := c.BFDOn(ospf.Link{Name: "eth0"}, netip.Addr{}); got.Name != "eth0" || got.Multiplier != 5 {
 		t.Errorf("eth0 has %+v", got)
 	}
 }

@@ -18,10 +18,6 @@ import (
 // A Link is a network interface.
 type Link struct {
 	ospf.Link
-	// PointToPoint is set for a device with one far end, such as a tunnel.
-	PointToPoint bool
-	// Connected holds the prefixes that its addresses put on the link.
-	Connected []netip.Prefix
 	// InVRF is set for a VRF device and the links enslaved to one, whose routes are in a table of its own.
 	InVRF bool
 
@@ -42,6 +38,28 @@ type address struct {
 	// subnet is that of the peer, if there is one.
 	subnet    netip.Prefix
 	secondary bool
+	// linkScope is set for one that is not meant to be seen beyond the link.
+	linkScope bool
+}
+
+// own returns the address with the length of its subnet. With a peer elsewhere, the link is unnumbered.
+func (a address) own() netip.Prefix {
+	if a.subnet.Contains(a.local) {
+		return netip.PrefixFrom(a.local, a.subnet.Bits())
+	}
+	return netip.PrefixFrom(a.local, 32)
+}
+
+// zeroconf reports whether a host would give itself this address for want of another (RFC 3927).
+func (a address) zeroconf() bool { return a.local.IsLinkLocalUnicast() && a.subnet.Bits() <= 16 }
+
+// Connected yields each address, as in Addrs, with the prefix that it puts on the link.
+func (l *Link) Connected(yield func(own, prefix netip.Prefix) bool) {
+	for _, a := range l.addresses {
+		if !a.local.IsLoopback() && !yield(a.own(), a.subnet) {
+			return
+		}
+	}
 }
 
 // A LinkChange is the new state of a link.
@@ -209,7 +227,7 @@ func namesVRF(linkInfo []byte) bool {
 }
 
 func parseAddress(info *nl.IfAddrmsg, attrs []byte) address {
-	a := address{secondary: info.Flags&unix.IFA_F_SECONDARY != 0}
+	a := address{secondary: info.Flags&unix.IFA_F_SECONDARY != 0, linkScope: info.Scope == unix.RT_SCOPE_LINK}
 	for kind, value := range attributes(attrs) {
 		switch addr, _ := netip.AddrFromSlice(value); kind {
 		case unix.IFA_LOCAL:
@@ -235,17 +253,17 @@ func (l *Link) readdress(a address, present bool) {
 
 func (w *Links) set(link Link, routesLost bool) {
 	old := w.links[link.Index]
-	link.Addrs, link.Connected = nil, nil
+	link.Addrs, link.Peers = nil, map[netip.Addr][]netip.Prefix{}
+	// Addresses of link scope serve only where there are no others, as on some tunnels.
+	global := link.Loopback || slices.ContainsFunc(link.addresses, func(a address) bool { return !a.linkScope && !a.zeroconf() })
 	for _, secondary := range []bool{false, true} {
 		for _, a := range link.addresses {
-			if a.secondary != secondary || a.local.IsLoopback() {
+			if a.secondary != secondary || a.local.IsLoopback() || a.zeroconf() || a.linkScope && global {
 				continue
 			}
-			length := 32 // with a peer elsewhere, the link is unnumbered
-			if a.subnet.Contains(a.local) {
-				length = a.subnet.Bits()
+			if link.Addrs = append(link.Addrs, a.own()); !a.subnet.Contains(a.local) {
+				link.Peers[a.local] = append(link.Peers[a.local], a.subnet)
 			}
-			link.Addrs, link.Connected = append(link.Addrs, netip.PrefixFrom(a.local, length)), append(link.Connected, a.subnet)
 		}
 	}
 	// A link without carrier has no speed. Keeping the last one keeps its cost.

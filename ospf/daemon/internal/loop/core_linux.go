@@ -119,7 +119,7 @@ func (c *Core) SetEpsilon(epsilon float64) error {
 }
 
 func (c *Core) reconfigure(cfg *config.Config) error {
-	if err := c.Router.Reconfigure(c.Now, c.withTunnels(cfg)); err != nil {
+	if err := c.Router.Reconfigure(c.Now, cfg.Router); err != nil {
 		return err
 	}
 	c.config.Store(cfg)

@@ -1,9 +1,8 @@
 package loop
 
 import (
-	"maps"
+	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -46,62 +45,29 @@ func (c *Core) changeLink(change kernel.LinkChange) {
 	c.rescan(old, change)
 	if delete(c.enslaved, change.Index); change.InVRF && !change.Removed {
 		c.enslaved[change.Index] = change.Name
-		if cfg.Router.Match(change.Name) >= 0 {
+		if selects(cfg, change.Link.Link) {
 			c.journal.Warnings.Warn("OSPF does not run on a link in a VRF", zap.String("interface", change.Name))
 		}
 	}
 	if change.Removed || change.InVRF {
 		delete(c.Links, change.Index)
 		c.sockets.Drop(change.Index)
-		if c.Router.RemoveLink(c.Now, change.Index); isTunnel(cfg, old) {
-			c.retypeTunnels()
-		}
+		c.Router.RemoveLink(c.Now, change.Index)
 		return
 	}
-	c.Links[change.Index] = change.Link
-	if change.Name != old.Name && (isTunnel(cfg, change.Link) || isTunnel(cfg, old)) {
-		c.retypeTunnels()
-	}
+	c.Links[change.Index], c.socketsStale = change.Link, true
 	c.Router.SetLink(c.Now, change.Link.Link)
 }
 
-// isTunnel reports whether a link is point-to-point by its device, and not by a setting.
-func isTunnel(cfg *config.Config, link kernel.Link) bool {
-	return link.PointToPoint && cfg.Untyped(link.Name)
+// selects reports whether OSPF would run on a link.
+func selects(cfg *config.Config, link ospf.Link) bool {
+	return cfg.Router.Select(link, netip.Addr{}) >= 0 ||
+		slices.ContainsFunc(link.Addrs, func(p netip.Prefix) bool { return cfg.Router.Select(link, p.Addr()) >= 0 })
 }
 
-func (c *Core) retypeTunnels() {
-	c.journal.Warn("cannot set the type of a tunnel", c.reconfigure(c.Config()))
-}
-
-// withTunnels returns the router's settings with a point-to-point entry for each tunnel.
-func (c *Core) withTunnels(cfg *config.Config) ospf.Config {
-	r := cfg.Router
-	r.Interfaces = slices.Clone(r.Interfaces)
-	for _, index := range slices.Sorted(maps.Keys(c.Links)) {
-		link := c.Links[index]
-		if !isTunnel(cfg, link) || strings.ContainsAny(link.Name, `[\`) {
-			continue
-		}
-		i := r.Match(link.Name)
-		if r.Interfaces[i].Name != link.Name {
-			r.Interfaces = append(r.Interfaces, r.Interfaces[i])
-			i = len(r.Interfaces) - 1
-		}
-		r.Interfaces[i].Name, r.Interfaces[i].Type = link.Name, ospf.PointToPoint
-	}
-	return r
-}
-
-// Interfaces describes the interfaces, without the patterns that only tunnels match.
+// Interfaces describes the interfaces.
 func (c *Core) Interfaces() []ospf.InterfaceStatus {
-	cfg, matched := c.Config(), map[string]bool{}
-	for _, link := range c.Links {
-		if isTunnel(cfg, link) {
-			matched[cfg.Router.Interfaces[cfg.Router.Match(link.Name)].Name] = true
-		}
-	}
-	all := slices.DeleteFunc(c.Router.Interfaces(), func(i ospf.InterfaceStatus) bool { return i.Index == 0 && matched[i.Name] })
+	all := c.Router.Interfaces()
 	for _, name := range c.enslaved {
 		if k := slices.IndexFunc(all, func(i ospf.InterfaceStatus) bool { return i.Name == name }); k >= 0 {
 			all[k].Problem = "the link is in a VRF"

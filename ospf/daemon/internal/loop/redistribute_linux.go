@@ -58,19 +58,19 @@ func (c *Core) defaultCouldReturn() bool {
 func (c *Core) offerConnected() {
 	cfg, attached, connected := c.Config(), map[lsdb.Prefix]bool{}, map[lsdb.Prefix][]int{}
 	for _, index := range slices.Sorted(maps.Keys(c.Links)) {
-		switch link := c.Links[index]; {
-		case !link.Up:
-		case cfg.Router.Match(link.Name) >= 0:
-			for _, address := range link.Addrs {
-				attached[lsdb.FromNetip(address)] = true
-			}
-		case cfg.Redistribute.Uses(redistribute.Connected):
-			for _, prefix := range link.Connected {
-				p, via := lsdb.FromNetip(prefix), index
-				if link.Loopback || prefix.IsSingleIP() && slices.Contains(link.Addrs, prefix) {
-					via = redistribute.Local
+		link := c.Links[index]
+		for local, prefix := range link.Connected {
+			switch p := lsdb.FromNetip(prefix); {
+			case !link.Up:
+			case cfg.Router.Select(link.Link, local.Addr()) >= 0:
+				if slices.Contains(link.Addrs, local) {
+					attached[lsdb.FromNetip(local)] = true
 				}
-				connected[p] = append(connected[p], via)
+			case !cfg.Redistribute.Uses(redistribute.Connected):
+			case link.Loopback || prefix == local && prefix.IsSingleIP():
+				connected[p] = append(connected[p], redistribute.Local)
+			default:
+				connected[p] = append(connected[p], index)
 			}
 		}
 	}

@@ -37,17 +37,19 @@ func (c *Core) socket(index int) *wire.Socket {
 // syncSockets gives each interface the socket and the groups that its state calls for.
 func (c *Core) syncSockets() {
 	c.socketsStale = false
-	keep := map[int]bool{}
+	keep, designated := map[int]bool{}, map[int]bool{}
 	for _, i := range c.Router.Interfaces() {
 		if c.Links[i.Index].Name != i.Name || i.State == "Passive" || i.State == "Loopback" {
 			continue // a virtual link uses the socket of a real one
 		}
-		if keep[i.Index] = true; i.State == "Down" {
-			continue
+		if keep[i.Index] = true; i.State != "Down" {
+			designated[i.Index] = designated[i.Index] || i.State == "DR" || i.State == "Backup" // on any of its subnets
 		}
-		if s := c.socket(i.Index); s != nil {
-			if err := s.SetDesignated(i.State == "DR" || i.State == "Backup"); err != nil {
-				c.networkFailed("cannot join or leave AllDRouters; trying again", fmt.Errorf("%s: %w", i.Name, err))
+	}
+	for index, is := range designated {
+		if s := c.socket(index); s != nil {
+			if err := s.SetDesignated(is); err != nil {
+				c.networkFailed("cannot join or leave AllDRouters; trying again", fmt.Errorf("%s: %w", c.Links[index].Name, err))
 			}
 		}
 	}

@@ -91,7 +91,7 @@ func (s *Sample) emitTotals() {
 var neighborStates = []string{"Down", "Attempt", "Init", "2-Way", "ExStart", "Exchange", "Loading", "Full"}
 
 func (s *Sample) emitInterfaces() {
-	for _, i := range s.interfaces {
+	for _, i := range byLink(s.interfaces) {
 		labels := []string{"interface", i.Name, "area", i.Area.String()}
 		emit(s, "interface_up", "1 unless the interface is down.", oneIf(i.State != "Down"), labels...)
 		emit(s, "interface_cost", "The interface's cost.", i.Cost, labels...)
@@ -102,6 +102,22 @@ func (s *Sample) emitInterfaces() {
 		emit(s, "neighbor_state", "3 Init, 4 2-Way, 5 ExStart, 6 Exchange, 7 Loading, 8 Full.", slices.Index(neighborStates, n.State)+1, labels...)
 		emit(s, "neighbor_unacknowledged_lsas", "The length of the retransmission list.", n.Unacknowledged, labels...)
 	}
+}
+
+// byLink merges the subnets of a link that lie in one area, since they would have the same labels.
+func byLink(subnets []ospf.InterfaceStatus) (links []ospf.InterfaceStatus) {
+	for _, s := range subnets {
+		k := slices.IndexFunc(links, func(l ospf.InterfaceStatus) bool { return l.Name == s.Name && l.Area == s.Area })
+		if k < 0 {
+			links = append(links, s)
+			continue
+		}
+		links[k].FullNeighbors += s.FullNeighbors
+		if s.State != "Down" && (links[k].State == "Down" || s.Cost < links[k].Cost) {
+			links[k].State, links[k].Cost = s.State, s.Cost
+		}
+	}
+	return links
 }
 
 func (s *Sample) emitXL() {
