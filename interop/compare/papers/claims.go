@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ospfxl/ospfxl/interop/compare/internal/network"
 )
@@ -11,20 +12,26 @@ import (
 type span []float64
 
 func (s span) format(verb string) string {
-	return fmt.Sprintf(verb+" to "+verb, slices.Min(s), slices.Max(s))
+	least, most := fmt.Sprintf(verb, slices.Min(s)), fmt.Sprintf(verb, slices.Max(s))
+	if least == most {
+		return least
+	}
+	return least + " to " + most
 }
 
-func claims(rows ...[]string) table { return append(table{{"Claim", "Verdict", "Found"}}, rows...) }
+func claims(items ...string) string { return strings.Join(items, "\n") }
 
-func claim(text string, holds bool, found string) []string {
+// claim returns an item of a Markdown list.
+func claim(text string, holds bool, found string) string {
+	verdict := "**Does not hold:**"
 	if holds {
-		return []string{text, "Holds", found}
+		verdict = "Holds:"
 	}
-	return []string{text, "**Does not hold**", found}
+	return fmt.Sprintf("- *%s.* %s %s.", text, verdict, found)
 }
 
 // XLClaims checks sections 6 to 6.3 of the XL paper, at ε = 0.5.
-func (f findings) XLClaims() table {
+func (f findings) XLClaims() string {
 	var fewer, flapping, median, mean, cvp, growth, load span
 	for _, x := range f.XL {
 		flapping = append(flapping, x.relative(messages, 1, xlHalf)/x.relative(messages, 0, xlHalf))
@@ -55,10 +62,10 @@ func (f findings) XLClaims() table {
 }
 
 // Claims checks section VII-B of the DUAL paper.
-func (d dualFindings) Claims() table {
+func (d dualFindings) Claims() string {
 	const dual, dbf, ils = 0, 1, 2
 	times := func(figures [3]float64, column int) float64 { return figures[column] / figures[ils] }
-	recovery := func(text string, row int) []string {
+	recovery := func(text string, row int) string {
 		ours := span{times(d.Messages[row], dual), times(d.Messages[row], dbf)}
 		return claim(text, slices.Max(ours) < 1, fmt.Sprintf("%.2f and %.2f times the messages", ours[0], ours[1]))
 	}
@@ -75,7 +82,7 @@ func (d dualFindings) Claims() table {
 }
 
 // Claims checks section IV of the DIV paper.
-func (d divFindings) Claims() table {
+func (d divFindings) Claims() string {
 	var toDBF, toDUAL span
 	for _, s := range d.Sizes {
 		toDBF, toDUAL = append(toDBF, s.DIV/s.DBF, s.DUAL/s.DBF), append(toDUAL, s.DIV/s.DUAL)

@@ -31,7 +31,11 @@ type divSize struct {
 	Diffusions, Relaxed int
 }
 
-// div is the experiment of the DIV paper's section IV.
+func (s divSize) relaxedPercent() float64 { return 100 * float64(s.Relaxed) / float64(s.Diffusions) }
+
+// div is the experiment of the DIV paper's section IV, on 10 graphs of each size
+// where it has 100. It does not say for how many destinations; we route to all.
+// The first graph of each size also runs over a hostile channel, in both modes.
 func (s *study) div() divFindings {
 	var f divFindings
 	graphs := s.scaled(divGraphs)

@@ -24,7 +24,8 @@ type dualFindings struct {
 }
 
 // dual is the experiment of the DUAL paper's section VII-B: each node and each
-// link in turn fails and recovers.
+// link in turn fails and recovers. Nodes step together, costs are equal, and the
+// figures are means for one event.
 func (s *study) dual(t *topo.Topology) dualFindings {
 	var script events.Script
 	add := func(e events.Event) {

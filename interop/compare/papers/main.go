@@ -1,10 +1,11 @@
 // Command papers repeats the experiments of the XL, DUAL and DIV papers, and
-// writes the page that sets the results beside theirs.
+// writes the section of docs/results.md that sets the results beside theirs. It stops
+// if any run settles on wrong routes.
 //
 //	go run ./interop/compare/papers -maps DIRECTORY
 //
-// The files xl.go, router.go, dual.go and div.go measure. The page is page.md,
-// with tables from page.go and verdicts from claims.go.
+// The files xl.go, router.go, dual.go and div.go measure. The section is page.md,
+// filled in by page.go with verdicts from claims.go, and csv.go lists every figure.
 package main
 
 import (
@@ -13,7 +14,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"os"
 	"strings"
 
 	"github.com/ospfxl/ospfxl/interop/compare/internal/network"
@@ -21,8 +21,8 @@ import (
 )
 
 func main() {
-	maps := flag.String("maps", "", "the `directory` of the published maps that docs/comparison.md lists")
-	out := flag.String("out", "docs", "the `directory` to write comparison.md and its charts to")
+	maps := flag.String("maps", "", "the `directory` of the published maps that docs/results.md lists")
+	out := flag.String("out", "docs", "the `directory` of results.md, which also gets papers.csv and the charts")
 	flag.Parse()
 	if err := regenerate(context.Background(), *maps, *out); err != nil {
 		log.Fatal(err)
@@ -33,7 +33,7 @@ func regenerate(ctx context.Context, maps, out string) error {
 	if maps == "" {
 		return errors.New("-maps is required")
 	}
-	if _, err := os.Stat(out); err != nil {
+	if _, _, err := surroundings(out); err != nil {
 		return err
 	}
 	s, err := newStudy(ctx, maps)

@@ -23,17 +23,32 @@ func smallStudy(t *testing.T) *study {
 	return s
 }
 
+// docs returns a directory whose page has this text.
+func docs(t *testing.T, text string) string {
+	t.Helper()
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, resultsPage), []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
 func TestPageIsWritten(t *testing.T) {
 	f, err := smallStudy(t).measure()
 	if err != nil {
 		t.Fatal(err)
 	}
-	dir := t.TempDir()
+	dir := docs(t, "before\n"+beginMark+"stale\n"+endMark+"after\n")
 	if err := f.write(dir); err != nil {
 		t.Fatal(err)
 	}
+	text, err := os.ReadFile(filepath.Join(dir, resultsPage))
+	if got := string(text); err != nil || !strings.HasPrefix(got, "before\n"+beginMark+"## ") || !strings.HasSuffix(got, endMark+"after\n") || strings.Contains(got, "stale") {
+		t.Errorf("more or less than the section was replaced: %v\n%s", err, got)
+	}
 	for file, want := range map[string]string{
-		"comparison.md":                  "| DUAL is free of loops at every instant | Holds | 0s in loops |",
+		resultsPage:                      "*DUAL is free of loops at every instant.* Holds: 0s in loops.",
+		"papers.csv":                     "XL Table 7,Abilene,standard,dual,worst pair's time in loops / ls,",
 		"comparison-growth-standard.svg": "<polyline",
 		"comparison-growth-flapping.svg": "<polyline",
 	} {
@@ -52,7 +67,13 @@ func TestWrongRoutesStopTheStudy(t *testing.T) {
 }
 
 func TestMissingMapIsNamed(t *testing.T) {
-	if err := regenerate(t.Context(), t.TempDir(), t.TempDir()); err == nil || !strings.Contains(err.Error(), "abilene.edges") {
+	if err := regenerate(t.Context(), t.TempDir(), docs(t, beginMark+endMark)); err == nil || !strings.Contains(err.Error(), "abilene.edges") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPageWithoutMarksIsRefusedBeforeAnyRun(t *testing.T) {
+	if err := regenerate(t.Context(), t.TempDir(), docs(t, beginMark)); err == nil || !strings.Contains(err.Error(), "lacks the lines") {
 		t.Errorf("got %v", err)
 	}
 }

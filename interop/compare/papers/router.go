@@ -25,7 +25,8 @@ func (s *study) router(setup network.Setup) routerFindings {
 	}
 	result, err := sim.Run(s.ctx, sim.Options{
 		Topology: setup.Topology, Script: setup.Script, Duration: setup.Duration, Seed: setup.Seed,
-		XL: ospf.XLConfig{Mode: ospf.Strict, Epsilon: 0.5}, Share: 1,
+		// The paper has one next hop.
+		XL: ospf.XLConfig{Mode: ospf.Strict, Epsilon: 0.5, Multipath: false}, Share: 1,
 	})
 	if err == nil {
 		err = result.Failure()

@@ -62,6 +62,8 @@ func (s *study) xlSetup(t *topo.Topology, model string, duration time.Duration, 
 	return network.Setup{Topology: t, Script: m.Script(len(t.Links), duration, seed), Duration: duration, Timing: network.Iterated(), Seed: seed}
 }
 
+// xlTables is the experiment of the paper's Tables 4 to 8: a day under its execution
+// model, with cut vertex partitioning (CVP). It averages 10 seeds; large networks get fewer.
 func (s *study) xlTables(bed testbed) xlFindings {
 	t := s.networks[bed.name]
 	f := xlFindings{Name: bed.name, Routers: len(t.Routers), Links: len(t.Links)}
@@ -87,7 +89,9 @@ type growthFindings struct {
 	PerLink [2][algorithms][]float64
 }
 
-// growth is the experiment of the paper's Figure 5.
+// growth is the experiment of the paper's Figure 5, with one seed. Its networks were
+// rescaled from the same map by Orbis, and have under 2 links a router against our 3.
+// Our copy lacks the plot, so only the claims about it can be checked.
 func (s *study) growth() growthFindings {
 	var f growthFindings
 	for size := 100; size <= 500; size += 100 {
