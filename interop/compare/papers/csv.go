@@ -47,11 +47,12 @@ func (f findings) csv() (string, error) {
 func (s *sheet) addTables(x xlFindings, bed testbed, m int) {
 	table := func(number int) place { return place{fmt.Sprint("XL Table ", number), x.Name, models[m]} }
 	relative := func(number int, name string, of measure, published []float64) {
-		for which := range ls {
+		for which := range div + 1 {
 			s.add(table(number), titles[which], name, x.relative(of, m, which), published[min(which, len(published)):]...)
 		}
 	}
 	relative(4, "messages / ls", messages, bed.messages[m][:])
+	s.add(table(4), titles[xlWithoutCVP], "messages / ls", x.relative(messages, m, xlWithoutCVP))
 	var bySeed span
 	for seed, run := range x.Runs[m][xlHalf] {
 		bySeed = append(bySeed, messages(run)/messages(x.Runs[m][ls][seed]))
