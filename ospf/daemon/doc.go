@@ -22,6 +22,7 @@
 //	internal/filter        prefix filters
 //	internal/bfd           BFD: its keys, its sessions and their effect
 //	internal/bgp           BGP: its keys, BGP-LS, and routes in both directions
+//	internal/child         a part of the program as a process without privileges
 //	internal/metrics       Prometheus and the health check
 //	internal/audit         warnings of sysctls that lose packets
 //	internal/control       JSON over HTTP, and the control socket
@@ -29,7 +30,9 @@
 //	internal/state         what must survive a restart
 //	internal/systemd       the readiness protocol
 //	internal/settings      TOML with faults by key and line
+//	internal/printable     text from outside, made safe to show
 //	internal/wire          raw sockets
 //	internal/kernel        netlink
+//	internal/bgptest       a BGP peer for the tests
 //	internal/expect        checks that the tests share
 package daemon

@@ -61,6 +61,10 @@ type daemon struct {
 // Run runs a router in the calling thread's network namespace until the context
 // ends. It then flushes the router's LSAs and removes its routes. It needs
 // CAP_NET_RAW and CAP_NET_ADMIN.
+//
+// For [bgp] it starts the calling program again, as a child process without those
+// capabilities. The child leaves the program's path while this package is being
+// initialized: main does not run there, but other packages' init functions may.
 func Run(ctx context.Context, cfg *Config, options Options) error {
 	whole, err := cfg.whole()
 	if err != nil {

@@ -48,8 +48,21 @@ func BGP(w io.Writer, s daemon.BGPStatus) error {
 	}
 	feed, in, out := s.LinkState, s.Import, s.Export
 	return render.TableWithNotes(w, rows, []string{
+		bgpProcess(s),
 		fmt.Sprintf("BGP-LS: nodes %d, links %d, prefixes %d, omitted %d", feed.Nodes, feed.Links, feed.Prefixes, feed.Omitted),
 		fmt.Sprintf("into OSPF: routes %d, over the limit %d, looped %d, next hop unreachable %d", in.Routes, in.OverLimit, in.Looped, in.Unreachable),
 		fmt.Sprintf("into BGP: routes %d, over the limit %d, looped %d", out.Routes, out.OverLimit, out.Looped),
 	})
+}
+
+func bgpProcess(s daemon.BGPStatus) string {
+	switch {
+	case s.PID != 0 && s.Failures == 0:
+		return fmt.Sprintf("process: up, with PID %d", s.PID)
+	case s.PID != 0:
+		return fmt.Sprintf("process: up, with PID %d, after %s; the last was: %s", s.PID, render.Quantity(int(s.Failures), "failure"), s.LastFailure)
+	case s.Failures == 0:
+		return "process: starting"
+	}
+	return "process: down, and will be started again: " + s.LastFailure
 }

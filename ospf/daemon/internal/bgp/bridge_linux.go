@@ -3,10 +3,13 @@ package bgp
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
 	"sync"
 	"time"
+
+	"go.uber.org/zap"
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
@@ -20,8 +23,8 @@ const viewDelay = 100 * time.Millisecond
 // config says, shows it the router's state, and passes on the routes that it takes.
 // The service never touches the router or the kernel.
 //
-// Configure and Stop belong to one goroutine, and Status to any. The other
-// methods belong to the router's goroutine, and do not block.
+// Configure, Resume, Check and Stop belong to one goroutine, and Status to any. The
+// other methods belong to the router's goroutine, and do not block.
 type Bridge struct {
 	journal                    *journal.Journal
 	viewWanted, importsChanged func()
@@ -46,16 +49,45 @@ func NewBridge(j *journal.Journal, viewWanted, importsChanged func()) *Bridge {
 
 // Configure starts or changes BGP, or stops it for nil. After an error, which
 // may name the file that the settings are from, all is as before.
-func (b *Bridge) Configure(want *Config, file string) (err error) {
+func (b *Bridge) Configure(want *Config, file string) error {
+	if want != nil && b.service != nil && (want.AS != b.cfg.AS || want.Listen != b.cfg.Listen) {
+		return fmt.Errorf("%s: bgp.as and bgp.listen: to change either, reload once without [bgp], or stop the router and start it again", file)
+	}
+	return b.configure(want, Start)
+}
+
+// Resume takes the place of the first Configure after a graceful restart, which
+// BGP must neither delay nor fail. If the speaker cannot start, it keeps trying.
+func (b *Bridge) Resume(want *Config) error { return b.configure(want, startSoon) }
+
+// Check reports whether a run that follows this one could listen as it wants to.
+func (b *Bridge) Check(want *Config) error {
+	if want == nil || !want.Listen.IsValid() {
+		return nil
+	}
+	address := want.Listen
+	if b.cfg != nil && overlap(address, b.cfg.Listen) {
+		address = netip.AddrPortFrom(address.Addr(), 0) // the port is ours until then
+	}
+	listener, err := net.Listen("tcp4", address.String())
+	if err != nil {
+		return fmt.Errorf("bgp.listen: %w", err)
+	}
+	return listener.Close()
+}
+
+func overlap(a, b netip.AddrPort) bool {
+	return a == b || a.Port() == b.Port() && (a.Addr().IsUnspecified() || b.Addr().IsUnspecified())
+}
+
+func (b *Bridge) configure(want *Config, start func(*Config, *zap.Logger, func()) (*Service, error)) (err error) {
 	service := b.service
 	switch {
 	case want == nil:
 		b.Stop()
 		return nil
-	case service != nil && (want.AS != b.cfg.AS || want.Listen != b.cfg.Listen):
-		return fmt.Errorf("%s: bgp.as and bgp.listen: to change either, reload once without [bgp], or stop the router and start it again", file)
 	case service == nil:
-		if service, err = Start(want, b.journal.Log.Named("bgp"), b.importsChanged); err != nil {
+		if service, err = start(want, b.journal.Log.Named("bgp"), b.importsChanged); err != nil {
 			return err
 		}
 	}
@@ -138,7 +170,7 @@ func (b *Bridge) TakeImports() (changes []ospf.RouteChange) {
 	return changes
 }
 
-// Status describes BGP, or fails if it is off. It waits for GoBGP, which may be busy.
+// Status describes BGP, or fails if it is off.
 func (b *Bridge) Status() (Status, error) {
 	b.mu.Lock()
 	service := b.service

@@ -3,9 +3,9 @@ package bgp
 import (
 	"net/netip"
 	"slices"
-	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp/speaker"
 )
 
 // Config holds the settings of a [Service].
@@ -31,23 +31,20 @@ func (c *Config) needsDatabase() bool {
 	return slices.ContainsFunc(c.Neighbors, func(n Neighbor) bool { return n.LinkState })
 }
 
-// A Neighbor is a BGP peer.
-type Neighbor struct {
-	Address netip.AddrPort
-	AS      uint32
-	// Source, if valid, is our address for the session.
-	Source netip.Addr
-	// LinkState and Unicast are the address families.
-	LinkState, Unicast bool
-	// Password turns on TCP MD5 signatures (RFC 2385).
-	Password codec.Secret
-	Passive  bool
-	// Multihop, if not zero, is the TTL for an external peer that is not adjacent.
-	Multihop int
-	HoldTime time.Duration
-	// MaxPrefixes closes the session if it sends more in one family.
-	MaxPrefixes int
+// mostReceived returns how many paths the neighbours may send in all.
+func (c *Config) mostReceived() (paths int64) {
+	for _, n := range c.Neighbors {
+		for _, enabled := range []bool{n.LinkState, n.Unicast} {
+			if enabled {
+				paths += int64(n.MaxPrefixes)
+			}
+		}
+	}
+	return paths
 }
+
+// A Neighbor is a BGP peer.
+type Neighbor = speaker.Neighbor
 
 // A Selection limits the routes that cross in one direction.
 type Selection struct {

@@ -3,54 +3,65 @@ package bgp
 import (
 	"maps"
 	"slices"
-
-	"github.com/osrg/gobgp/v3/pkg/packet/bgp"
 )
 
-// A feed remembers which link-state objects GoBGP has been given.
+// A feed remembers which link-state objects the speaker has been given.
 //
-// GoBGP files an object under a key that leaves out a prefix's area. Of two
-// objects with one key, it would replace the first without withdrawing it, and
-// later withdraw both for the loss of either. So a key belongs to one object for
-// as long as that is true, and only then passes to the next, lowest area first.
+// GoBGP knows an object by a name that leaves out the area of a link or prefix:
+// version 4 in its record of what it has sent, and version 3, as a collector,
+// throughout. Of two objects with one name, the loss of either would take both.
+// So a name belongs to one object for as long as that is true, and only then
+// passes to the next, lowest area first.
 type feed struct {
-	sent map[string]sentObject // by NLRI
-	keys map[string]bool
-	// omitted counts the objects that wait for a key, or that GoBGP cannot carry.
+	sent  map[string]sentObject // by NLRI
+	names map[string]bool
+	// omitted counts the objects that wait for a name, or that have none.
 	omitted int
 }
 
-type sentObject struct{ key, attribute string }
+type sentObject struct{ name, attribute string }
 
 // A linkStateSink takes a feed's changes.
 type linkStateSink interface {
-	announceObject(nlri, attribute string) error
-	withdrawObject(nlri string) error
+	AnnounceObject(nlri, attribute string)
+	WithdrawObject(nlri string)
 }
 
-func newFeed() *feed { return &feed{sent: map[string]sentObject{}, keys: map[string]bool{}} }
+func newFeed() *feed { return &feed{sent: map[string]sentObject{}, names: map[string]bool{}} }
 
-// ribKey returns GoBGP's key for an NLRI. It has none for the prefix 0.0.0.0/0.
-func ribKey(nlri string) (string, bool) {
-	var decoded bgp.LsAddrPrefix
-	if decoded.DecodeFromBytes([]byte(nlri)) != nil {
-		return "", false
+// nameOf returns what GoBGP tells an NLRI from others by. The prefix 0.0.0.0/0
+// has no name: version 3 takes it for malformed.
+func nameOf(nlri string) (name string, ok bool) {
+	if nlri[1] == nlriNode {
+		return nlri, true
 	}
-	return decoded.String(), true
+	name = nlri[:2]
+	for kind, descriptor := range tlvs(nlri[nlriHeaderLen:]) {
+		switch {
+		case kind == tlvReachability && descriptor[tlvHeaderLen] == 0:
+			return "", false
+		case kind == tlvLocalNode, kind == tlvRemoteNode:
+			for kind, part := range tlvs(descriptor[tlvHeaderLen:]) {
+				if kind == tlvRouterID {
+					name += part
+				}
+			}
+		default:
+			name += descriptor
+		}
+	}
+	return name, true
 }
 
 // sync makes the sink hold want. In the order of their bytes, nodes are
 // announced before their links and prefixes, and withdrawn after them.
-func (f *feed) sync(want objects, sink linkStateSink) error {
+func (f *feed) sync(want objects, sink linkStateSink) {
 	for _, nlri := range slices.Backward(slices.Sorted(maps.Keys(f.sent))) {
-		if _, ok := want[nlri]; ok {
-			continue
+		if _, ok := want[nlri]; !ok {
+			sink.WithdrawObject(nlri)
+			delete(f.names, f.sent[nlri].name)
+			delete(f.sent, nlri)
 		}
-		if err := sink.withdrawObject(nlri); err != nil {
-			return err
-		}
-		delete(f.keys, f.sent[nlri].key)
-		delete(f.sent, nlri)
 	}
 	f.omitted = 0
 	for _, nlri := range slices.Sorted(maps.Keys(want)) {
@@ -60,18 +71,15 @@ func (f *feed) sync(want objects, sink linkStateSink) error {
 		}
 		if !known {
 			var ok bool
-			if object.key, ok = ribKey(nlri); !ok || f.keys[object.key] {
+			if object.name, ok = nameOf(nlri); !ok || f.names[object.name] {
 				f.omitted++
 				continue
 			}
 		}
 		object.attribute = want[nlri]
-		if err := sink.announceObject(nlri, object.attribute); err != nil {
-			return err
-		}
-		f.sent[nlri], f.keys[object.key] = object, true
+		sink.AnnounceObject(nlri, object.attribute)
+		f.sent[nlri], f.names[object.name] = object, true
 	}
-	return nil
 }
 
 func (f *feed) status() FeedStatus {

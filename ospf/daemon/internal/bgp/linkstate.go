@@ -2,14 +2,15 @@ package bgp
 
 import (
 	"encoding/binary"
+	"iter"
 	"net/netip"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
 )
 
-// GoBGP's typed API for BGP-LS garbles OSPF router IDs and panics on most
-// prefixes, so the objects are encoded here and handed over as bytes.
+// The objects are encoded here and handed to the speaker as bytes, so that
+// no code of GoBGP runs in this process.
 
 // The NLRI types (§5.2) and the TLVs (§5.2.1 to §5.3.3) in use.
 const (
@@ -36,6 +37,10 @@ const (
 	tlvForwardAddress   = 1156
 
 	protocolOSPFv2 = 3
+
+	tlvHeaderLen = 4
+	// nlriHeaderLen includes the protocol and the instance.
+	nlriHeaderLen = tlvHeaderLen + 1 + 8
 
 	nodeFlagExternal    = 0x20
 	nodeFlagBorder      = 0x10
@@ -75,8 +80,22 @@ type encoder struct {
 
 func tlv(kind uint16, parts ...[]byte) []byte {
 	value := slices.Concat(parts...)
-	b := binary.BigEndian.AppendUint16(make([]byte, 0, 4+len(value)), kind)
+	b := binary.BigEndian.AppendUint16(make([]byte, 0, tlvHeaderLen+len(value)), kind)
 	return append(binary.BigEndian.AppendUint16(b, uint16(len(value))), value...)
+}
+
+// tlvs yields each TLV of our own encoding whole, with its type.
+func tlvs(encoded string) iter.Seq2[uint16, string] {
+	return func(yield func(uint16, string) bool) {
+		for rest := encoded; rest != ""; {
+			header := []byte(rest[:tlvHeaderLen])
+			end := tlvHeaderLen + int(binary.BigEndian.Uint16(header[2:]))
+			if !yield(binary.BigEndian.Uint16(header), rest[:end]) {
+				return
+			}
+			rest = rest[end:]
+		}
+	}
 }
 
 func word[T ~uint32](v T) []byte { return binary.BigEndian.AppendUint32(nil, uint32(v)) }

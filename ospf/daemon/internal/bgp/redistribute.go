@@ -1,12 +1,14 @@
 package bgp
 
 import (
+	"iter"
 	"maps"
 	"math"
 	"net/netip"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp/speaker"
 )
 
 // A View is the router's state at one moment. The service keeps its slices.
@@ -17,21 +19,11 @@ type View struct {
 	Links    []ospf.Link
 }
 
-// A path is what matters of a peer's best route to a prefix.
-type path struct {
-	gateway netip.Addr
-	// tags are those of the OSPF domains that the route came from.
-	tags []uint32
-}
-
-// An exportedRoute holds the attributes of an OSPF route in BGP.
-type exportedRoute struct{ med, as, tag uint32 }
-
 func isExternal(r *ospf.Route) bool { return r.Type == "external-1" || r.Type == "external-2" }
 
 // selectExports picks the OSPF routes to announce, given those announced now.
-func selectExports(cfg *Config, routes []ospf.Route, current map[netip.Prefix]exportedRoute) (map[netip.Prefix]exportedRoute, Crossing) {
-	want, count := map[netip.Prefix]exportedRoute{}, Crossing{}
+func selectExports(cfg *Config, routes []ospf.Route, current map[netip.Prefix]speaker.Route) (map[netip.Prefix]speaker.Route, Crossing) {
+	want, count := map[netip.Prefix]speaker.Route{}, Crossing{}
 	if cfg.Export.Permit == nil {
 		return want, count
 	}
@@ -41,9 +33,9 @@ func selectExports(cfg *Config, routes []ospf.Route, current map[netip.Prefix]ex
 		case isExternal(&r) && r.Tag == cfg.Tag:
 			count.Looped++
 		case r.Type == "external-2":
-			want[r.Prefix] = exportedRoute{r.Type2Cost, cfg.AS, cfg.Tag}
+			want[r.Prefix] = speaker.Route{MED: r.Type2Cost, Tag: cfg.Tag}
 		default:
-			want[r.Prefix] = exportedRoute{uint32(min(r.Cost, math.MaxUint32)), cfg.AS, cfg.Tag}
+			want[r.Prefix] = speaker.Route{MED: uint32(min(r.Cost, math.MaxUint32)), Tag: cfg.Tag}
 		}
 	}
 	count.OverLimit = limit(want, current, cfg.Export.MaxPrefixes)
@@ -52,7 +44,7 @@ func selectExports(cfg *Config, routes []ospf.Route, current map[netip.Prefix]ex
 }
 
 // selectImports picks the BGP routes to use and announce, given those in use now.
-func selectImports(cfg *Config, learned map[netip.Prefix]*path, view *View, current map[netip.Prefix]ospf.NextHop) (map[netip.Prefix]ospf.NextHop, Crossing) {
+func selectImports(cfg *Config, learned iter.Seq2[netip.Prefix, speaker.Path], view *View, current map[netip.Prefix]ospf.NextHop) (map[netip.Prefix]ospf.NextHop, Crossing) {
 	want, count := map[netip.Prefix]ospf.NextHop{}, Crossing{}
 	if cfg.Import.Permit == nil {
 		return want, count
@@ -65,8 +57,8 @@ func selectImports(cfg *Config, learned map[netip.Prefix]*path, view *View, curr
 		if !cfg.Import.Permit(prefix) {
 			continue
 		}
-		switch hop, connected := resolve(p.gateway, view.Links); {
-		case slices.Contains(p.tags, cfg.Tag), internal[prefix]:
+		switch hop, connected := resolve(p.Gateway, view.Links); {
+		case slices.Contains(p.Tags, cfg.Tag), internal[prefix]:
 			count.Looped++
 		case !connected:
 			count.Unreachable++

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp/speaker"
 )
 
 var prefix = netip.MustParsePrefix
@@ -27,7 +28,7 @@ func TestSelectExports(t *testing.T) {
 		selected, count := selectExports(&cfg, routes, nil)
 		got := map[string]uint32{}
 		for p, r := range selected {
-			got[p.String()] = r.med
+			got[p.String()] = r.MED
 		}
 		if !maps.Equal(got, want) || count != wantCount {
 			t.Errorf("got %v %+v, want %v %+v", got, count, want, wantCount)
@@ -41,7 +42,9 @@ func TestSelectExports(t *testing.T) {
 }
 
 func TestSelectImports(t *testing.T) {
-	via := func(gateway string, tags ...uint32) *path { return &path{netip.MustParseAddr(gateway), tags} }
+	via := func(gateway string, tags ...uint32) speaker.Path {
+		return speaker.Path{Gateway: netip.MustParseAddr(gateway), Tags: tags}
+	}
 	view := &View{
 		Routes: []ospf.Route{{Prefix: prefix("10.3.0.0/16"), Type: "inter-area"}, {Prefix: prefix("10.1.0.0/16"), Type: "external-2"}},
 		Links: []ospf.Link{
@@ -49,7 +52,7 @@ func TestSelectImports(t *testing.T) {
 			{Name: "down", Index: 3, Addrs: []netip.Prefix{prefix("198.51.100.1/24")}},
 		},
 	}
-	learned := map[netip.Prefix]*path{
+	learned := map[netip.Prefix]speaker.Path{
 		prefix("10.1.0.0/16"):   via("192.0.2.2", 5),
 		prefix("10.2.0.0/16"):   via("192.0.2.2", 5, testConfig.Tag),
 		prefix("10.3.0.0/16"):   via("192.0.2.2"),
@@ -59,11 +62,11 @@ func TestSelectImports(t *testing.T) {
 		prefix("172.16.0.0/16"): via("192.0.2.2"),
 	}
 	cfg := testConfig
-	if got, _ := selectImports(&cfg, learned, view, nil); len(got) > 0 {
+	if got, _ := selectImports(&cfg, maps.All(learned), view, nil); len(got) > 0 {
 		t.Errorf("imported %v by default", got)
 	}
 	cfg.Import = within("10.0.0.0/8")
-	got, count := selectImports(&cfg, learned, view, nil)
+	got, count := selectImports(&cfg, maps.All(learned), view, nil)
 	want := map[netip.Prefix]ospf.NextHop{prefix("10.1.0.0/16"): {Interface: "up", Index: 2, Gateway: netip.MustParseAddr("192.0.2.2")}}
 	if !maps.Equal(got, want) || count != (Crossing{Routes: 1, Looped: 2, Unreachable: 3}) {
 		t.Errorf("got %v %+v", got, count)

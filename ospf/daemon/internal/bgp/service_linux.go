@@ -2,26 +2,30 @@ package bgp
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"maps"
 	"net/netip"
+	"os"
+	"slices"
 	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp/speaker"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/child"
 )
 
-// pause is the least rest between two passes, so that a burst of changes is taken at once.
-const pause = 50 * time.Millisecond
+// A speaker that fails is replaced after a wait that doubles, until one has lasted for steadyRun.
+const firstRetry, lastRetry, steadyRun = time.Second, time.Minute, 5 * time.Minute
 
-// A Service keeps BGP in step with a router. Its methods are safe for concurrent
-// use, and leave the work to a goroutine of its own.
+// A Service keeps a speaker running, and in step with a router. Its methods are
+// safe for concurrent use, and none but Close waits for the speaker.
 type Service struct {
-	log     *zap.Logger
-	speaker *speaker
+	log      *zap.Logger
+	identity speaker.Identity
+	// network is the namespace in which every speaker runs.
+	network *os.File
 	changed func()
 	cancel  context.CancelFunc
 	wake    chan struct{}
@@ -30,45 +34,63 @@ type Service struct {
 	mu   sync.Mutex
 	cfg  *Config
 	view *View
-	// news holds what GoBGP has reported since the last pass.
-	news map[netip.Prefix]*path
 	// imports is replaced, never changed.
-	imports map[netip.Prefix]ospf.NextHop
-	status  Status
-
-	// The rest belongs to the goroutine.
-	learned   map[netip.Prefix]*path
-	exports   map[netip.Prefix]exportedRoute
-	feed      *feed
-	described *View
+	imports  map[netip.Prefix]ospf.NextHop
+	sessions []speaker.Session
+	// status lacks the neighbours.
+	status Status
 }
 
-// Start starts BGP. It calls changed, which must not block, when
-// [Service.Imports] has something new.
+// Start starts BGP in the calling thread's network namespace. It calls changed,
+// which must not block, when [Service.Imports] has something new.
 func Start(cfg *Config, log *zap.Logger, changed func()) (*Service, error) {
-	ctx, cancel := context.WithCancel(context.Background())
-	s := &Service{
-		log: log, changed: changed, cancel: cancel, wake: make(chan struct{}, 1), done: make(chan struct{}),
-		news: map[netip.Prefix]*path{}, learned: map[netip.Prefix]*path{}, exports: map[netip.Prefix]exportedRoute{}, feed: newFeed(),
-		status: Status{AS: cfg.AS, RouterID: cfg.RouterID},
-	}
-	var err error
-	s.speaker, err = startSpeaker(ctx, cfg, log, func(prefix netip.Prefix, best *path) {
-		s.post(func() { s.news[prefix] = best })
-	})
+	s, err := newService(cfg, log, changed)
 	if err != nil {
-		cancel()
+		return nil, err
+	}
+	first, err := s.startSpeaker()
+	if err != nil {
+		_ = s.network.Close()
 		return nil, fmt.Errorf("BGP: %w", err)
 	}
-	s.Update(cfg, View{})
-	go s.run(ctx)
+	s.begin(first)
 	return s, nil
 }
 
-func (s *Service) post(edit func()) {
+// startSoon is [Start], but it treats a first speaker that fails like any other.
+func startSoon(cfg *Config, log *zap.Logger, changed func()) (*Service, error) {
+	s, err := newService(cfg, log, changed)
+	if err == nil {
+		s.begin(nil)
+	}
+	return s, err
+}
+
+func newService(cfg *Config, log *zap.Logger, changed func()) (*Service, error) {
+	network, err := child.Network()
+	if err != nil {
+		return nil, fmt.Errorf("BGP: %w", err)
+	}
+	return &Service{
+		log: log, identity: speaker.Identity{AS: cfg.AS, RouterID: cfg.RouterID, Listen: cfg.Listen}, network: network,
+		changed: changed, wake: make(chan struct{}, 1), done: make(chan struct{}),
+		cfg: cfg, view: &View{}, status: Status{AS: cfg.AS, RouterID: cfg.RouterID},
+	}, nil
+}
+
+func (s *Service) begin(first *speaker.Speaker) {
+	ctx, cancel := context.WithCancel(context.Background())
+	s.cancel = cancel
+	go s.supervise(ctx, first)
+}
+
+func (s *Service) locked(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	edit()
+	f()
+}
+
+func (s *Service) rouse() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
@@ -76,7 +98,10 @@ func (s *Service) post(edit func()) {
 }
 
 // Update gives the settings and the router's state. The settings must not change afterwards.
-func (s *Service) Update(cfg *Config, view View) { s.post(func() { s.cfg, s.view = cfg, &view }) }
+func (s *Service) Update(cfg *Config, view View) {
+	s.locked(func() { s.cfg, s.view = cfg, &view })
+	s.rouse()
+}
 
 // Imports returns the BGP routes to forward by and to announce in OSPF. The map must not be changed.
 func (s *Service) Imports() map[netip.Prefix]ospf.NextHop {
@@ -85,109 +110,84 @@ func (s *Service) Imports() map[netip.Prefix]ospf.NextHop {
 	return s.imports
 }
 
-// Status describes the service. It waits for GoBGP, which may be busy.
+// Status describes the service, with the sessions as the speaker last reported them.
 func (s *Service) Status() Status {
 	s.mu.Lock()
-	status := s.status
+	cfg, sessions, status := s.cfg, s.sessions, s.status
 	s.mu.Unlock()
-	status.Neighbors = s.speaker.status()
+	reported := map[netip.Addr]speaker.Session{}
+	for _, session := range sessions {
+		reported[session.Address] = session
+	}
+	for _, n := range cfg.Neighbors {
+		session, ok := reported[n.Address.Addr()]
+		if !ok {
+			session.State = "idle"
+		}
+		status.Neighbors = append(status.Neighbors, NeighborStatus{
+			Address: n.Address.Addr(), AS: n.AS,
+			State: session.State, UpSeconds: session.UpSeconds, Received: session.Received, UpdatesSent: session.UpdatesSent,
+		})
+	}
+	slices.SortFunc(status.Neighbors, func(a, b NeighborStatus) int { return a.Address.Compare(b.Address) })
 	return status
 }
 
-// Close ends every session with a notification, and stops listening.
+// Close ends every session with a notification, and then the speaker's process.
 func (s *Service) Close() {
 	s.cancel()
 	<-s.done
-	s.speaker.stop()
+	_ = s.network.Close()
 }
 
-func (s *Service) run(ctx context.Context) {
+func (s *Service) startSpeaker() (*speaker.Speaker, error) {
+	started, err := speaker.Start(s.identity, s.network, s.log)
+	if err == nil {
+		s.locked(func() { s.status.PID = started.PID() })
+		s.log.Info("the BGP process is up", zap.Int("pid", started.PID()))
+	}
+	return started, err
+}
+
+// supervise attends to one speaker after another. The first may be running already.
+func (s *Service) supervise(ctx context.Context, current *speaker.Speaker) {
 	defer close(s.done)
-	for {
+	for delay := time.Duration(0); ; current = nil {
+		var err error
+		began := time.Now()
+		if current == nil {
+			current, err = s.startSpeaker()
+		}
+		if err == nil {
+			err = attend(ctx, s, current)
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		delay = nextRetry(delay, time.Since(began))
+		s.log.Error("the BGP process is down, and its routes are withdrawn", zap.Error(err), zap.Stringer("retry-in", delay))
+		s.forget(err)
 		select {
 		case <-ctx.Done():
 			return
-		case <-s.wake:
-		}
-		began := time.Now()
-		if err := s.pass(); err != nil && ctx.Err() == nil {
-			s.log.Error("BGP is out of step until the next change", zap.Error(err))
-		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(max(pause, min(time.Since(began), time.Second))):
+		case <-time.After(delay):
 		}
 	}
 }
 
-func (s *Service) pass() error {
-	s.mu.Lock()
-	cfg, view, news, before, status := s.cfg, s.view, s.news, s.imports, s.status
-	s.news = map[netip.Prefix]*path{}
-	s.mu.Unlock()
-
-	for prefix, best := range news {
-		if s.learned[prefix] = best; best == nil {
-			delete(s.learned, prefix)
-		}
+func nextRetry(previous, lasted time.Duration) time.Duration {
+	if lasted >= steadyRun {
+		return firstRetry
 	}
-	imports, count := selectImports(cfg, s.learned, view, before)
-	s.recount("import", &status.Import, count)
-	s.mu.Lock()
-	s.imports, s.status = imports, status
-	s.mu.Unlock()
-	if !maps.Equal(before, imports) {
-		s.changed()
-	}
-	if view == s.described {
-		return nil
-	}
-
-	err := errors.Join(
-		s.speaker.setNeighbors(cfg.Neighbors),
-		s.export(cfg, view, &status.Export),
-		s.feed.sync(topology(cfg, view.Database), s.speaker),
-	)
-	if status.LinkState = s.feed.status(); err == nil {
-		s.described = view
-	}
-	s.mu.Lock()
-	s.status = status
-	s.mu.Unlock()
-	return err
+	return min(max(2*previous, firstRetry), lastRetry)
 }
 
-func (s *Service) export(cfg *Config, view *View, status *Crossing) error {
-	want, count := selectExports(cfg, view.Routes, s.exports)
-	s.recount("export", status, count)
-	for p := range s.exports {
-		if _, ok := want[p]; ok {
-			continue
-		}
-		if err := s.speaker.withdrawRoute(p); err != nil {
-			return err
-		}
-		delete(s.exports, p)
-	}
-	for p, route := range want {
-		if old, ok := s.exports[p]; ok && old == route {
-			continue
-		}
-		if err := s.speaker.announceRoute(p, route); err != nil {
-			return err
-		}
-		s.exports[p] = route
-	}
-	return nil
-}
-
-// recount stores new figures, and warns when routes begin to be left out.
-func (s *Service) recount(direction string, old *Crossing, now Crossing) {
-	if old.OverLimit == 0 && now.OverLimit > 0 {
-		s.log.Warn("routes beyond the limit are not redistributed", zap.String("direction", direction), zap.Int("limit", now.Routes))
-	}
-	if old.Unreachable == 0 && now.Unreachable > 0 {
-		s.log.Warn("BGP routes whose next hop is not on a connected network are not redistributed")
-	}
-	*old = now
+// forget drops all that came from a speaker that has failed. Its sessions closed
+// with it, so nothing would tell us when a route of theirs had ceased to work.
+func (s *Service) forget(why error) {
+	s.locked(func() {
+		s.imports, s.sessions = nil, nil
+		s.status = Status{AS: s.status.AS, RouterID: s.status.RouterID, Failures: s.status.Failures + 1, LastFailure: why.Error()}
+	})
+	s.changed()
 }

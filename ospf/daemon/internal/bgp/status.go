@@ -15,6 +15,11 @@ type Status struct {
 	// Import is from BGP into OSPF, and Export the other way.
 	Import Crossing `json:"import"`
 	Export Crossing `json:"export"`
+	// PID is that of the process that has the sessions, or zero while it is down.
+	PID int `json:"pid"`
+	// Failures counts the times that it went down or would not start, and LastFailure says why.
+	Failures    uint64 `json:"failures"`
+	LastFailure string `json:"last_failure,omitempty"`
 }
 
 // NeighborStatus describes a BGP peer.
