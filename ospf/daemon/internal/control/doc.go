@@ -3,6 +3,7 @@
 //
 //	socket_linux.go  the Unix socket, and who may have it
 //	server.go        serving, within limits
+//	room.go          which connection makes way for a new one
 //	endpoint.go      requests, answers and refusals
 //	client.go        the other end
 package control

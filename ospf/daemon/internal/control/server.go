@@ -8,16 +8,16 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"golang.org/x/net/netutil"
 
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
 )
 
 const (
-	maxConnections = 64
 	// MaxRequestSize is the most bytes in the body of a request.
 	MaxRequestSize = 4 << 10
-	// Patience is how long a client may take to ask, or to read a table.
+	// requestPatience is how long a client may take to ask.
+	requestPatience = 10 * time.Second
+	// Patience is how long it may take to read a table.
 	Patience = time.Minute
 )
 
@@ -32,12 +32,12 @@ func Serve(listener net.Listener, routes Routes, j *journal.Journal, stop <-chan
 	}
 	server := &http.Server{
 		Handler: mux, ErrorLog: zap.NewStdLog(j.Warnings), MaxHeaderBytes: 4 * MaxRequestSize,
-		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: Patience, IdleTimeout: Patience,
+		ReadTimeout: requestPatience, WriteTimeout: Patience, IdleTimeout: Patience, ConnState: new(room).track,
 	}
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
-		if err := server.Serve(netutil.LimitListener(listener, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			j.Warn("a listener failed", err)
 		}
 	}()
