@@ -14,9 +14,9 @@ const maxSecretSize = 4 << 10
 // Secret reads a secret that is either under key, or in the file that key-file
 // names. A relative path starts from the directory of the document.
 func (t *Table) Secret(key string) codec.Secret {
-	var secret, path string
+	var path string
 	fileKey := key + "-file"
-	t.String(key, &secret)
+	secret, _ := lookup[string](t, key, wantText) // it is never shown, and may hold anything
 	if t.String(fileKey, &path); !t.Has(fileKey) {
 		return codec.Secret(secret)
 	}

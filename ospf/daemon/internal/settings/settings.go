@@ -10,12 +10,12 @@
 //	values.go    the types of value
 //	secret.go    secrets, and the files that hold them
 //	lines.go     the line of each key
+//	limits.go    how large a document may be
 //	suggest.go   near misses
 package settings
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -24,6 +24,8 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/printable"
 )
 
 // A File is a parsed document. Its own Table is the top level.
@@ -47,23 +49,37 @@ var mentionsSecret = regexp.MustCompile(`(?i)secret|password`)
 
 // Parse reads a document. The name is its path, for errors and for finding secrets.
 func Parse(name string, data []byte) (*File, error) {
+	lines, tooMuch := keyLines(data)
+	if tooMuch != nil {
+		return nil, fmt.Errorf("%s:%d: %s", name, 1+bytes.Count(data[:tooMuch.offset], []byte("\n")), tooMuch.reason)
+	}
 	values := map[string]any{}
 	if err := toml.Unmarshal(data, &values); err != nil {
-		reason := strings.TrimPrefix(err.Error(), "toml: ")
+		reason := printable.Line(strings.TrimPrefix(err.Error(), "toml: "))
 		at, ok := errors.AsType[*toml.DecodeError](err)
 		if !ok {
 			return nil, fmt.Errorf("%s: %s", name, reason)
 		}
 		line, _ := at.Position()
 		// The parser quotes what it could not read.
-		if all := bytes.Split(data, []byte("\n")); line <= len(all) && mentionsSecret.Match(all[line-1]) {
+		if mentionsSecret.Match(lineOf(data, line)) {
 			reason = "this line is not valid TOML, or repeats a key; a secret goes in 'single quotes'"
 		}
 		return nil, fmt.Errorf("%s:%d: %s", name, line, reason)
 	}
-	f := &File{name: name, lines: keyLines(data)}
+	f := &File{name: name, lines: lines}
 	f.Table = f.newTable("", values)
 	return f, nil
+}
+
+// lineOf returns a line by its number, which counts from 1.
+func lineOf(data []byte, number int) []byte {
+	for line := range bytes.Lines(data) {
+		if number--; number == 0 {
+			return line
+		}
+	}
+	return nil
 }
 
 func (f *File) newTable(path string, values map[string]any) *Table {
@@ -75,12 +91,13 @@ func (f *File) newTable(path string, values map[string]any) *Table {
 // Fault returns an error about a key such as "interface[0].cost". It gives the
 // key's line, or else that of the nearest table around it.
 func (f *File) Fault(key, reason string) error {
+	fault := printable.Line(key + ": " + reason)
 	for at := key; at != ""; at = at[:max(strings.LastIndexAny(at, ".["), 0)] {
 		if line, ok := f.lines[at]; ok {
-			return fmt.Errorf("%s:%d: %s: %s", f.name, line, key, reason)
+			return fmt.Errorf("%s:%d: %s", f.name, line, fault)
 		}
 	}
-	return fmt.Errorf("%s: %s: %s", f.name, key, reason)
+	return fmt.Errorf("%s: %s", f.name, fault)
 }
 
 // Err returns the first fault. Unknown keys come first, since a misspelt key
@@ -105,8 +122,11 @@ var subscript = regexp.MustCompile(`\[\d+\]`)
 
 // hint says what may have been meant by an unknown key.
 func (t *Table) hint(key string) string {
+	if guess := didYouMean(key, t.known); guess != "" {
+		return guess
+	}
 	for _, other := range t.file.tables {
-		if nearest(key, t.known) != "" || !slices.Contains(other.known, key) {
+		if !slices.Contains(other.known, key) {
 			continue
 		}
 		table := subscript.ReplaceAllString(strings.TrimSuffix(other.path, "."), "")
@@ -118,7 +138,7 @@ func (t *Table) hint(key string) string {
 		}
 		return "; it belongs under [" + table + "]"
 	}
-	return cmp.Or(didYouMean(key, t.known), "; the keys here are "+strings.Join(t.known, ", "))
+	return "; the keys here are " + strings.Join(t.known, ", ")
 }
 
 // Has reports whether the table sets a key.

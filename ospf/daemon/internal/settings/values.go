@@ -7,7 +7,9 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/ospfxl/ospfxl/codec"
 )
@@ -19,11 +21,24 @@ func (t *Table) Bool(key string, to *bool) {
 	}
 }
 
-// String reads text. Its faults never quote the value.
+const wantText = "text in quotes"
+
+// String reads text that is safe to log and to show. Its faults never quote the value.
 func (t *Table) String(key string, to *string) {
-	if v, ok := lookup[string](t, key, "text in quotes"); ok {
+	if v, ok := lookup[string](t, key, wantText); ok {
+		t.refuseControls(key, v)
 		*to = v
 	}
+}
+
+func (t *Table) refuseControls(key, text string) {
+	if strings.ContainsFunc(text, isControl) {
+		t.Refuse(key, "it holds a control character")
+	}
+}
+
+func isControl(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
 // Strings reads a list of texts.
@@ -35,6 +50,7 @@ func (t *Table) Strings(key string) (all []string) {
 		if !ok {
 			t.Refuse(key, "it must be "+want)
 		}
+		t.refuseControls(key, s)
 		all = append(all, s)
 	}
 	return all
