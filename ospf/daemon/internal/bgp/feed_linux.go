@@ -7,11 +7,10 @@ import (
 
 // A feed remembers which link-state objects the speaker has been given.
 //
-// GoBGP knows an object by a name that leaves out the area of a link or prefix:
-// version 4 in its record of what it has sent, and version 3, as a collector,
-// throughout. Of two objects with one name, the loss of either would take both.
-// So a name belongs to one object for as long as that is true, and only then
-// passes to the next, lowest area first.
+// A collector built on GoBGP v3 files an object under a name that leaves out the
+// area of a link or prefix. Of two objects with one name, it would lose both with
+// either. So a name belongs to one object for as long as that is true, and only
+// then passes to the next, lowest area first.
 type feed struct {
 	sent  map[string]sentObject // by NLRI
 	names map[string]bool
@@ -29,8 +28,8 @@ type linkStateSink interface {
 
 func newFeed() *feed { return &feed{sent: map[string]sentObject{}, names: map[string]bool{}} }
 
-// nameOf returns what GoBGP tells an NLRI from others by. The prefix 0.0.0.0/0
-// has no name: version 3 takes it for malformed.
+// nameOf returns what such a collector tells an NLRI from others by. The prefix
+// 0.0.0.0/0 has no name: the collector takes it for malformed.
 func nameOf(nlri string) (name string, ok bool) {
 	if nlri[1] == nlriNode {
 		return nlri, true

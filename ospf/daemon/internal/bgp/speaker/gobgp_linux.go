@@ -2,6 +2,8 @@ package speaker
 
 import (
 	"context"
+	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -120,13 +122,20 @@ func (g *goBGP) changeRoute(c *routeChange) error {
 }
 
 func (g *goBGP) changeObject(c *objectChange) error {
-	nlri, err := bgp.NLRIFromSlice(bgp.RF_LS, c.NLRI)
-	if err != nil {
-		return err
-	}
 	// As an unknown attribute it passes through GoBGP untouched.
-	return g.change(bgp.RF_LS, nlri, c.Withdraw, bgp.NewPathAttributeUnknown(bgp.BGP_ATTR_FLAG_OPTIONAL, bgp.BGP_ATTR_TYPE_LS, c.Attribute))
+	attribute := bgp.NewPathAttributeUnknown(bgp.BGP_ATTR_FLAG_OPTIONAL, bgp.BGP_ATTR_TYPE_LS, c.Attribute)
+	return g.change(bgp.RF_LS, opaqueNLRI(c.NLRI), c.Withdraw, attribute)
 }
+
+// An opaqueNLRI is known to GoBGP by all its bytes. GoBGP's own type for BGP-LS leaves
+// the area out of its String, and of changes with one String only the last is sent.
+type opaqueNLRI string
+
+func (n opaqueNLRI) Serialize(...*bgp.MarshallingOption) ([]byte, error) { return []byte(n), nil }
+func (n opaqueNLRI) Len(...*bgp.MarshallingOption) int                   { return len(n) }
+func (n opaqueNLRI) String() string                                      { return hex.EncodeToString([]byte(n)) }
+func (n opaqueNLRI) MarshalJSON() ([]byte, error)                        { return json.Marshal(n.String()) }
+func (opaqueNLRI) Flat() map[string]string                               { return nil }
 
 // change announces or withdraws a path of our own.
 func (g *goBGP) change(family bgp.Family, nlri bgp.NLRI, withdraw bool, attributes ...bgp.PathAttributeInterface) error {
