@@ -21,6 +21,8 @@ const (
 	sourcePorts     = 65536 - firstSourcePort
 
 	tosNetworkControl = 0xc0
+	// priorityControl is TC_PRIO_CONTROL, which pfifo_fast and prio send first. That TOS alone gets no priority.
+	priorityControl = 7
 	// batch is the most packets read between two looks at the timers.
 	batch = 1024
 )
@@ -193,7 +195,8 @@ func (o *sender) open() (err error) {
 	err = errors.Join(
 		unix.SetsockoptInt(o.fd, unix.IPPROTO_IP, unix.IP_TTL, onlyTTL),
 		unix.SetsockoptInt(o.fd, unix.IPPROTO_IP, unix.IP_TOS, tosNetworkControl),
-		unix.SetsockoptInt(o.fd, unix.SOL_SOCKET, unix.SO_RCVBUF, 0), // it is never read
+		unix.SetsockoptInt(o.fd, unix.SOL_SOCKET, unix.SO_PRIORITY, priorityControl), // after the TOS, which resets it
+		unix.SetsockoptInt(o.fd, unix.SOL_SOCKET, unix.SO_RCVBUF, 0),                 // it is never read
 	)
 	if err != nil {
 		return err
