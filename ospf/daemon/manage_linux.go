@@ -126,7 +126,11 @@ func (d *daemon) restart(how ending) error {
 func (d *daemon) prepareRestart(how ending) error {
 	cfg := d.loop.Config()
 	if how == endRestart {
-		if _, err := cfg.Successor(); err != nil {
+		next, err := cfg.Successor()
+		if err != nil {
+			return err
+		}
+		if err := d.checkServices(next); err != nil {
 			return err
 		}
 	}

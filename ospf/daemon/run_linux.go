@@ -129,7 +129,7 @@ func (d *daemon) run(ctx context.Context, cfg *config.Config) error {
 	// A run that fails to start leaves the table as it found it.
 	defer func() { d.loop.Close(d.ending != endStop) }()
 	defer d.stopServices()
-	if err := d.configureServices(nil, cfg); err != nil {
+	if err := d.startServices(cfg, boot.Grace > 0); err != nil {
 		return err
 	}
 

@@ -2,7 +2,10 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"net/netip"
+
+	"go.uber.org/zap"
 
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
@@ -28,6 +31,27 @@ func (d *daemon) newServices() services {
 		bgp:     bgp.NewBridge(d.journal, posting(d.showBGP), posting(d.offerBGP)),
 		metrics: metrics.NewServer(metrics.Source{Health: d.health, Sample: d.sample}, d.journal),
 	}
+}
+
+// startServices comes before the loop. In a graceful restart the neighbours count
+// on our return, so a service that fails then is only logged.
+func (d *daemon) startServices(cfg *config.Config, restarting bool) error {
+	if !restarting {
+		return d.configureServices(nil, cfg)
+	}
+	if err := errors.Join(d.configureBFD(cfg), d.bgp.Resume(cfg.BGP), d.metrics.Configure(cfg.MetricsAddress)); err != nil {
+		d.journal.Log.Error("the restart goes on without a service, until a reload starts it", zap.Error(err))
+	}
+	return nil
+}
+
+// checkServices reports whether the next run could have the ports that its config asks for.
+func (d *daemon) checkServices(next *config.Config) error {
+	err := errors.Join(d.bgp.Check(next.BGP), d.metrics.Check(next.MetricsAddress))
+	if len(next.BFD) > 0 {
+		err = errors.Join(err, d.bfd.Check())
+	}
+	return err
 }
 
 // configureServices gives every service the new config, or leaves all with the old,
@@ -109,5 +133,13 @@ func (d *daemon) health(ctx context.Context) (string, error) {
 }
 
 func (d *daemon) sample(ctx context.Context) (*metrics.Sample, error) {
-	return ask(ctx, d, func(c *loop.Core) *metrics.Sample { return metrics.Take(c, d.phase(c) == "restarting") })
+	s, err := ask(ctx, d, func(c *loop.Core) *metrics.Sample { return metrics.Take(c, d.phase(c) == "restarting") })
+	if err != nil {
+		return nil, err
+	}
+	s.BFD = d.bfd.Status()
+	if status, off := d.bgp.Status(); off == nil {
+		s.BGP = &status
+	}
+	return s, nil
 }

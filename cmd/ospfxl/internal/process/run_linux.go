@@ -3,12 +3,13 @@ package process
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"os/signal"
 	"syscall"
+
+	"go.uber.org/zap"
 
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
@@ -20,33 +21,42 @@ type Options struct {
 }
 
 // Run makes this process a router until the context ends. For a graceful
-// restart it runs the program again in its place, and does not return.
+// restart it runs the program again in its place, or failing that starts over.
 func Run(ctx context.Context, o Options, logTo io.Writer) error {
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, syscall.SIGHUP, syscall.SIGUSR2)
 	signal.Ignore(syscall.SIGPIPE) // routing outlives the reader of its log
-	logs := newLogQueue(logTo)
-	log, err := newLog(logs, o.LogLevel, o.LogFormat)
-	if err != nil {
-		return err
-	}
-	cfg, err := daemon.LoadConfig(o.Config)
-	if err != nil {
-		return err
-	}
 	// The path is taken now, since an upgrade replaces the file behind /proc/self/exe.
 	program, err := os.Executable()
 	if err != nil {
 		program, _ = exec.LookPath(os.Args[0])
 	}
 	economize()
-	err = daemon.Run(ctx, cfg, daemon.Options{Socket: o.Socket, StateFile: o.StateFile, Log: log, Signals: signals})
-	logs.drain()
-	if !errors.Is(err, daemon.ErrRestart) {
+	for execErr := error(nil); ; {
+		if err := runOnce(ctx, o, logTo, signals, execErr); !errors.Is(err, daemon.ErrRestart) {
+			return err
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		execErr = &os.PathError{Op: "exec", Path: program, Err: syscall.Exec(program, os.Args, os.Environ())}
+	}
+}
+
+// runOnce runs the daemon with a log of its own. execErr tells why the program could not run again.
+func runOnce(ctx context.Context, o Options, logTo io.Writer, signals <-chan os.Signal, execErr error) error {
+	logs := newLogQueue(logTo)
+	log, err := newLog(logs, o.LogLevel, o.LogFormat)
+	if err != nil {
 		return err
 	}
-	if ctx.Err() != nil {
-		return nil
+	defer logs.drain()
+	if execErr != nil {
+		log.Error("the program file does not run, so the old program completes the restart", zap.Error(execErr))
 	}
-	return fmt.Errorf("restarting %s: %w", program, syscall.Exec(program, os.Args, os.Environ()))
+	cfg, err := daemon.LoadConfig(o.Config)
+	if err != nil {
+		return err
+	}
+	return daemon.Run(ctx, cfg, daemon.Options{Socket: o.Socket, StateFile: o.StateFile, Log: log, Signals: signals})
 }

@@ -35,6 +35,20 @@ func (m *Monitor) Start() (err error) {
 	return err
 }
 
+// Check reports whether [Monitor.Start] would succeed.
+func (m *Monitor) Check() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.sessions != nil {
+		return nil
+	}
+	trial, err := startService(func() {})
+	if err == nil {
+		trial.close(0)
+	}
+	return err
+}
+
 // Stop turns BFD off. With a grace period it asks the neighbours to keep their
 // sessions Up for that long, and without one it tells them that the sessions end.
 func (m *Monitor) Stop(grace time.Duration) {

@@ -19,6 +19,7 @@ import (
 func oneOfEach(context.Context) (*Sample, error) {
 	s := &Sample{interfaces: make([]ospf.InterfaceStatus, 1), neighbors: make([]ospf.NeighborStatus, 1)}
 	return s, errors.Join(
+		json.Unmarshal([]byte(`{"bfd": {"sessions": [{}], "drops": {"ttl": 1}}, "bgp": {"neighbors": [{}]}}`), s),
 		json.Unmarshal([]byte(`{"drops": {"malformed": 1}}`), &s.counters),
 		json.Unmarshal([]byte(`{"areas": [{}], "views": [{"rules": [{}]}]}`), &s.xl))
 }

@@ -8,11 +8,17 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bfd"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/bgp"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/loop"
 )
 
 // A Sample is the daemon's state at one moment, on its way to becoming metrics.
 type Sample struct {
+	// BFD and BGP are for the caller of [Take] to add. BGP is nil while it is off.
+	BFD bfd.Status
+	BGP *bgp.Status
+
 	routerID   codec.ID
 	mode       ospf.Mode
 	restarting bool

@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	dto "github.com/prometheus/client_model/go"
 
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/control"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/journal"
@@ -52,6 +53,18 @@ func (s *Server) Configure(address string) error {
 	return err
 }
 
+// Check reports whether [Server.Configure] would succeed. Only moving there and back can tell.
+func (s *Server) Check(address string) error {
+	old := s.address
+	if address == "" {
+		return nil
+	}
+	if err := s.Configure(address); err != nil {
+		return err
+	}
+	return s.Configure(old)
+}
+
 func (s *Server) start(address string) error {
 	if address == "" {
 		return nil
@@ -79,8 +92,25 @@ func (s *Server) routes() control.Routes {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collector(s.source.Sample), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return control.Routes{
-		"GET /metrics": promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4}),
+		"GET /metrics": scrape(registry),
 		"GET /health":  control.Endpoint(s.health),
+	}
+}
+
+// scrape gathers for one request at a time. It writes out of turn, so that a client that does not read holds up no other.
+func scrape(registry prometheus.Gatherer) http.HandlerFunc {
+	turn := make(chan struct{}, 1)
+	return func(w http.ResponseWriter, r *http.Request) {
+		inTurn := prometheus.GathererFunc(func() ([]*dto.MetricFamily, error) {
+			select {
+			case turn <- struct{}{}:
+				defer func() { <-turn }()
+				return registry.Gather()
+			case <-r.Context().Done():
+				return nil, r.Context().Err()
+			}
+		})
+		promhttp.HandlerFor(inTurn, promhttp.HandlerOpts{}).ServeHTTP(w, r)
 	}
 }
 
@@ -111,4 +141,6 @@ func (take collector) Collect(out chan<- prometheus.Metric) {
 	s.emitTotals()
 	s.emitInterfaces()
 	s.emitXL()
+	s.emitBFD()
+	s.emitBGP()
 }
