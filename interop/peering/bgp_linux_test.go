@@ -118,12 +118,12 @@ func TestBGPRedistribution(t *testing.T) {
 	}
 }
 
-// listens holds when a router has exactly these TCP and UDP ports open in ospfxl.
+// listens holds when a router has exactly these TCP and UDP ports open in ospfxl and its BGP process.
 func (l lab) listens(router string, want ...string) labtest.Condition {
 	return func() error {
 		var got []string
 		for line := range strings.Lines(l.Run(router, "ss -Hltunp")) {
-			if strings.Contains(line, `"ospfxl"`) {
+			if strings.Contains(line, `"ospfxl`) {
 				got = append(got, strings.Fields(line)[4])
 			}
 		}
@@ -148,18 +148,20 @@ func TestNothingOfBGPWithoutItsSection(t *testing.T) {
 	r := l.R("xl")
 
 	// Go answers SIGQUIT with the stack of every goroutine.
-	runsGoBGP := func() bool {
+	stacks := func() string {
 		r.Stop(syscall.SIGQUIT)
-		log := r.Log(string(livenet.OSPFXL))
-		return strings.Contains(log, "osrg/gobgp") || strings.Contains(log, "internal/bgp")
+		return r.Log(string(livenet.OSPFXL))
 	}
-	if runsGoBGP() {
-		t.Error("GoBGP was running")
+	if all := stacks(); strings.Contains(all, "osrg/gobgp") || strings.Contains(all, "internal/bgp") || strings.Contains(all, "internal/child") {
+		t.Error("BGP was running")
 	}
 	r.Extra = l.idleBGP("bird", "xl")
 	l.Start("xl")
 	l.Await(l.listens("xl", "0.0.0.0:179")) // and no gRPC
-	if !runsGoBGP() {
-		t.Error("this test cannot see GoBGP")
+	switch all := stacks(); {
+	case !strings.Contains(all, "internal/bgp") || !strings.Contains(all, "internal/child"):
+		t.Error("this test cannot see BGP")
+	case strings.Contains(all, "osrg/gobgp"):
+		t.Error("GoBGP was running in the router's own process")
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/interop/internal/labtest"
+	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
 // output runs a command in a directory, and returns its standard output.
@@ -143,6 +144,13 @@ func TestDebianPackage(t *testing.T) {
 	hear("RELOADING=1")
 	hear("READY=1")
 	l.Await(peered...)
+	l.Await(func() error {
+		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", show[daemon.BGPStatus](l, "xl", "bgp").PID))
+		if err == nil && !strings.Contains(string(status), "CapPrm:\t0000000000000000") {
+			t.Fatalf("the BGP process has capabilities:\n%s", status)
+		}
+		return err
+	})
 	r.Stop(syscall.SIGTERM)
 	hear("STOPPING=1")
 	l.Must(l.NoRoute("xl", l.Loopback("frr"))())

@@ -74,7 +74,8 @@ func emptyBoundingSet() error {
 }
 
 // Renounce gives up a child's last privileges, and must be called by its [Main]
-// itself. With cgo, a child that cannot change user keeps CAP_NET_BIND_SERVICE if it has it.
+// itself. With cgo only a change of user reaches all threads, so a child that
+// cannot make one keeps what the first stage left it.
 func Renounce() error {
 	if permitted()&capChangeUser == capChangeUser {
 		err := errors.Join(syscall.Setgroups(nil), syscall.Setgid(nobody), syscall.Setuid(nobody))
