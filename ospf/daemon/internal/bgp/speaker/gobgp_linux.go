@@ -50,6 +50,12 @@ func startGoBGP(ctx context.Context, id Identity, log *slog.Logger, pending *new
 	)
 }
 
+// ping waits its turn in GoBGP's main loop.
+func (g *goBGP) ping(ctx context.Context) error {
+	_, err := g.server.GetBgp(ctx, &api.GetBgpRequest{})
+	return err
+}
+
 func ownRoutes() *api.Conditions {
 	return &api.Conditions{RouteType: api.Conditions_ROUTE_TYPE_LOCAL}
 }
@@ -72,7 +78,7 @@ func (g *goBGP) acceptOnly(ctx context.Context, direction api.PolicyDirection, c
 
 func (g *goBGP) watch(ctx context.Context, pending *news) error {
 	return g.server.WatchEvent(ctx, server.WatchEventMessageCallbacks{
-		OnPeerUpdate: func(*apiutil.WatchEventMessage_PeerEvent, time.Time) { pending.signal() },
+		OnPeerUpdate: func(*apiutil.WatchEventMessage_PeerEvent, time.Time) { pending.noteSession() },
 		OnBestPath: func(paths []*apiutil.Path, _ time.Time) {
 			for _, p := range paths {
 				if nlri, ok := p.Nlri.(*bgp.IPAddrPrefix); ok && p.Family == bgp.RF_IPv4_UC {

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/child"
@@ -65,11 +66,19 @@ func warn(log *slog.Logger, message string, err error) {
 	}
 }
 
-// sendReports asks GoBGP for each report, so that the reports cease if GoBGP hangs.
+// sendReports asks GoBGP something for each report, so that the reports cease if GoBGP hangs.
 func sendReports(ctx context.Context, parent io.Writer, g *goBGP, pending *news) {
 	reports := json.NewEncoder(parent)
+	var sessions []Session
+	var stale time.Time
 	for {
-		sessions, err := g.sessions(ctx)
+		var err error
+		if pending.sessionChanged.Swap(false) || time.Now().After(stale) {
+			sessions, err = g.sessions(ctx)
+			stale = time.Now().Add(shelfLife(sessions))
+		} else {
+			err = g.ping(ctx)
+		}
 		if err != nil || reports.Encode(report{sessions, pending.take()}) != nil {
 			return // the process is ending
 		}
@@ -81,9 +90,20 @@ func sendReports(ctx context.Context, parent io.Writer, g *goBGP, pending *news)
 	}
 }
 
+// shelfLife returns how long the counters of sessions will do. GoBGP stops to walk every route for them.
+func shelfLife(sessions []Session) time.Duration {
+	const perRoute = 100 * time.Microsecond
+	life := heartbeat / 2
+	for _, s := range sessions {
+		life += time.Duration(s.Received) * perRoute
+	}
+	return life
+}
+
 // news holds what has happened since the last report.
 type news struct {
-	fresh chan struct{}
+	fresh          chan struct{}
+	sessionChanged atomic.Bool
 
 	mu   sync.Mutex
 	best map[netip.Prefix]*Path
@@ -94,6 +114,11 @@ func (n *news) signal() {
 	case n.fresh <- struct{}{}:
 	default:
 	}
+}
+
+func (n *news) noteSession() {
+	n.sessionChanged.Store(true)
+	n.signal()
 }
 
 func (n *news) add(prefix netip.Prefix, best *Path) {
