@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/interop/internal/labtest"
-	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
 // output runs a command in a directory, and returns its standard output.
@@ -34,7 +33,7 @@ func output(t *testing.T, dir, name string, args ...string) string {
 // unpack builds the Debian package, and returns a directory that holds its files.
 func unpack(t *testing.T) (root string) {
 	labtest.Require(t, frr)
-	for _, tool := range []string{"dpkg-deb", "setpriv", "systemd-analyze"} {
+	for _, tool := range []string{"dpkg-deb", "pgrep", "setpriv", "systemd-analyze"} {
 		if _, err := exec.LookPath(tool); err != nil {
 			labtest.Unavailable(t, tool+" is not installed")
 		}
@@ -144,13 +143,8 @@ func TestDebianPackage(t *testing.T) {
 	hear("RELOADING=1")
 	hear("READY=1")
 	l.Await(peered...)
-	l.Await(func() error {
-		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", show[daemon.BGPStatus](l, "xl", "bgp").PID))
-		if err == nil && !strings.Contains(string(status), "CapPrm:\t0000000000000000") {
-			t.Fatalf("the BGP process has capabilities:\n%s", status)
-		}
-		return err
-	})
+	bgp := strings.TrimSpace(output(t, root, "pgrep", "--parent", strconv.Itoa(r.Process("setpriv").Pid), "ospfxl-bgp"))
+	l.Await(l.prints("xl", true, `CapPrm:\t0+\n`, "cat", "/proc/"+bgp+"/status"))
 	r.Stop(syscall.SIGTERM)
 	hear("STOPPING=1")
 	l.Must(l.NoRoute("xl", l.Loopback("frr"))())

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"runtime"
 	"runtime/debug"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -90,6 +91,9 @@ func (p *Process) PID() int { return p.cmd.Process.Pid }
 
 // Memory returns the bytes that the child has in memory, apart from files, or zero if /proc does not say.
 func (p *Process) Memory() int64 {
+	if self, _ := os.Readlink("/proc/self"); self != strconv.Itoa(os.Getpid()) {
+		return 0 // it is of another PID namespace, where the child's number is a stranger's
+	}
 	var size, resident, shared int64
 	text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.PID()))
 	_, _ = fmt.Sscan(string(text), &size, &resident, &shared)
