@@ -94,7 +94,8 @@ func TestBFD(t *testing.T) {
 			l.Reload("xl")
 		}
 		setAll("bfd = true\nbfd-interval = '300ms'\nbfd-multiplier = 15")
-		l.Await(l.bfdUp("xl", 4, bfdDetection*3/2))
+		// A longer interval is in force only when its poll has been answered.
+		l.Await(l.bfdUp("xl", 4, bfdDetection*3/2), l.prints("xl", true, `(?s)( 300ms .*){4}`, "ospfxl", "show", "bfd"))
 		if kind == frr {
 			l.Vtysh("peer", "configure", "bfd", "profile lab", "shutdown")
 			l.Await(l.prints("xl", true, `(?s)(Down +\S+ +AdminDown.*){4}`, "ospfxl", "show", "bfd"))
