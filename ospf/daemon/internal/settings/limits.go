@@ -10,10 +10,10 @@ import (
 const (
 	// maxDepth bounds the parts of a dotted key, and the nesting of brackets.
 	maxDepth = 16
-	// maxMarks bounds the punctuation, and so the number of keys and values.
+	// maxMarks bounds the other punctuation, and so the number of keys and values.
 	maxMarks = 200_000
-	// maxTables bounds the [headers], each of which the parser compares with all that came before.
-	maxTables = 10_000
+	// maxBrackets bounds the tables and lists. The parser, and some readers, compare each with all before it.
+	maxBrackets = 20_000
 	// maxNames bounds the different words in keys, and so the keys of one table.
 	maxNames = 1000
 	// maxPathLen bounds a key together with those of its tables.
@@ -28,7 +28,7 @@ type excess struct {
 
 // measure checks what must be checked before parsing, which takes memory for each mark.
 func measure(data []byte) *excess {
-	var marks, dots, depth int
+	var marks, brackets, dots, depth int
 	for i := 0; i < len(data); i++ {
 		switch data[i] {
 		case '#':
@@ -43,7 +43,7 @@ func measure(data []byte) *excess {
 		case '\n':
 			dots = 0
 		case '[', '{':
-			marks, depth = marks+1, depth+1
+			brackets, depth = brackets+1, depth+1
 		case ']', '}':
 			depth--
 		}
@@ -52,6 +52,8 @@ func measure(data []byte) *excess {
 			return &excess{i, fmt.Sprintf("a key has more than %d parts", maxDepth)}
 		case depth > maxDepth:
 			return &excess{i, fmt.Sprintf("brackets are nested more than %d deep", maxDepth)}
+		case brackets > maxBrackets:
+			return &excess{i, "the file has too many tables and lists"}
 		case marks > maxMarks:
 			return &excess{i, "the file has too many keys and values"}
 		}

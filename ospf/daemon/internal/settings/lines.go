@@ -14,7 +14,6 @@ type locator struct {
 	lines    map[string]int
 	lengths  map[string]int  // of the arrays of tables so far
 	names    map[string]bool // the parts of keys
-	tables   int
 	excess   *excess
 }
 
@@ -35,7 +34,6 @@ func keyLines(data []byte) (map[string]int, *excess) {
 	for p.Reset(data); l.excess == nil && p.NextExpression(); {
 		switch e := p.Expression(); e.Kind {
 		case unstable.Table, unstable.ArrayTable:
-			l.tables++
 			table = l.key("", e)
 		case unstable.KeyValue:
 			l.value(l.key(table, e), e.Value())
@@ -76,16 +74,11 @@ func (l *locator) value(path string, n *unstable.Node) {
 }
 
 func (l *locator) check(path string, n *unstable.Node) {
-	at := int(n.Raw.Offset)
-	if len(path) > maxPathLen {
-		l.excess = &excess{at, fmt.Sprintf("a key is longer than %d bytes", maxPathLen)}
-		return
-	}
 	switch l.names[string(n.Data)] = true; {
+	case len(path) > maxPathLen:
+		l.excess = &excess{int(n.Raw.Offset), fmt.Sprintf("a key is longer than %d bytes", maxPathLen)}
 	case len(l.names) > maxNames:
-		l.excess = &excess{at, fmt.Sprintf("the file has more than %d different keys", maxNames)}
-	case l.tables > maxTables:
-		l.excess = &excess{at, fmt.Sprintf("the file has more than %d tables", maxTables)}
+		l.excess = &excess{int(n.Raw.Offset), fmt.Sprintf("the file has more than %d different keys", maxNames)}
 	}
 }
 
