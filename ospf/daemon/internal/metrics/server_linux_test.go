@@ -3,8 +3,11 @@ package metrics
 import (
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync"
 	"testing"
+
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
@@ -34,4 +37,17 @@ func TestClientsThatDoNotReadHoldUpNoScrape(t *testing.T) {
 	answer := httptest.NewRecorder()
 	handler.ServeHTTP(answer, request)
 	expect.Text(t, answer.Body.String(), "ospfxl_info{")
+}
+
+func TestManualNamesEverySeries(t *testing.T) {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collector(oneOfEach))
+	families, err := registry.Gather()
+	expect.NoError(t, err)
+	manual := expect.File(t, "../../../../docs/metrics.md")
+	for _, family := range families {
+		if !strings.Contains(manual, "`"+family.GetName()+"`") {
+			t.Errorf("the manual lacks %s", family.GetName())
+		}
+	}
 }
