@@ -30,6 +30,13 @@ type Edge struct {
 	Cost uint32
 }
 
+// MergeParallel puts edges in the form that a [Node] needs: sorted by To, with only
+// the cheapest to each vertex. It works in place, and returns the shortened slice.
+func MergeParallel(edges []Edge) []Edge {
+	slices.SortFunc(edges, func(a, b Edge) int { return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.Cost, b.Cost)) })
+	return slices.CompactFunc(edges, func(a, b Edge) bool { return a.To == b.To })
+}
+
 // A Stub is a prefix that a vertex leads to, at its lowest cost.
 type Stub struct {
 	Prefix Prefix
@@ -205,9 +212,8 @@ func (g *Graph) parse(in *Instance) *Node {
 			}
 		}
 	}
-	slices.SortFunc(edges, func(a, b Edge) int { return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.Cost, b.Cost)) })
 	slices.SortFunc(stubs, func(a, b Stub) int { return cmp.Or(cmp.Compare(a.Prefix, b.Prefix), cmp.Compare(a.Cost, b.Cost)) })
-	n.Edges = append(n.Edges, slices.CompactFunc(edges, func(a, b Edge) bool { return a.To == b.To })...)
+	n.Edges = append(n.Edges, MergeParallel(edges)...)
 	n.Stubs = append(n.Stubs, slices.CompactFunc(stubs, func(a, b Stub) bool { return a.Prefix == b.Prefix })...)
 	return n
 }

@@ -1,7 +1,6 @@
 package xl
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -55,9 +54,7 @@ func (f *floor) observe(now time.Duration, v lsdb.Vertex, n *lsdb.Node) (lowered
 
 // lowest returns a node with the edges of n and the others, each at its lower cost.
 func lowest(n *lsdb.Node, others []lsdb.Edge) *lsdb.Node {
-	edges := slices.Concat(n.Edges, others)
-	slices.SortFunc(edges, func(a, b lsdb.Edge) int { return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.Cost, b.Cost)) })
-	edges = slices.CompactFunc(edges, func(a, b lsdb.Edge) bool { return a.To == b.To })
+	edges := lsdb.MergeParallel(slices.Concat(n.Edges, others))
 	if slices.Equal(edges, n.Edges) {
 		return n
 	}
