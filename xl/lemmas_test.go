@@ -42,17 +42,22 @@ func costs(size int, lsas map[codec.ID]*lsdb.Instance) matrix {
 	return m
 }
 
+// distances runs SPF from every router. Package lsdb holds that against Floyd and Warshall.
 func (m matrix) distances() matrix {
-	d := newMatrix(len(m) - 1)
-	for x := range d {
-		copy(d[x], m[x])
-		d[x][x] = 0
-	}
-	for via := range d {
-		for x := range d {
-			for y := range d {
-				d[x][y] = min(d[x][y], d[x][via]+d[via][y])
+	nodes, d := make(lsdb.Nodes, len(m)), newMatrix(len(m)-1)
+	for x := range m {
+		nodes[x] = new(lsdb.Node)
+		for y, cost := range m[x] {
+			if cost < infinite {
+				nodes[x].Edges = append(nodes[x].Edges, lsdb.Edge{To: lsdb.Vertex(y), Cost: uint32(cost)})
 			}
+		}
+	}
+	var paths lsdb.Paths
+	for x := range d {
+		paths.Solve(nodes, lsdb.Vertex(x))
+		for _, y := range paths.Order {
+			d[x][y] = int(paths.Dist[y])
 		}
 	}
 	return d
