@@ -67,8 +67,8 @@ func (r *review) mendLostHop() bool {
 // deadEdge returns the last edge that is too cheap on a path to w in r.seen
 // which begins with first hop i. The database must lack that path.
 func (r *review) deadEdge(w lsdb.Vertex, i int) edge {
-	for hop := r.seen.FirstHops[i]; ; {
-		e := edge{r.view.area.self, w}
+	for hop, self := r.seen.FirstHops[i], r.view.area.self; w != self; {
+		e := edge{self, w}
 		for _, back := range r.theirs[w].Edges {
 			onPath := distance(&r.seen.Paths, back.To)+uint64(r.theirs.Cost(back.To, w)) == uint64(r.seen.Dist[w])
 			if onPath && (r.seen.Hops(back.To).Has(i) || hop == lsdb.FirstHop{Network: back.To, Router: w}) {
@@ -79,4 +79,5 @@ func (r *review) deadEdge(w lsdb.Vertex, i int) edge {
 			return e
 		}
 	}
+	panic("xl: the database has a path that it was found to lack")
 }
