@@ -126,3 +126,16 @@ func TestOverheadAllowsForEveryKey(t *testing.T) {
 	ring := auth.Ring{Keys: []auth.Key{key(1, 0, 5), {Key: codec.Key{Algorithm: codec.MD5}}}}
 	expect.Equal(t, "bytes", ring.Overhead(), 32)
 }
+
+func TestRFC7474_ASenderIsRememberedUntilTheKeysChange(t *testing.T) {
+	k := key(1, 0, 0)
+	k.Extended = true
+	ring := auth.Ring{Keys: []auth.Key{k}}
+	replayed := func(from codec.ID) bool { return ring.Remember(signed(k.Key, codec.PacketAck, 10), from) != nil }
+	expect.Equal(t, "at first", replayed(source), false)
+	expect.Equal(t, "from another", replayed(source+1), false)
+	ring.SetKeys([]auth.Key{k})
+	expect.Equal(t, "with the same keys", replayed(source), true)
+	ring.SetKeys([]auth.Key{k, key(2, 0, 0)})
+	expect.Equal(t, "with others", replayed(source), false)
+}

@@ -204,6 +204,7 @@ func TestSection13_6_ASuccessorHasItsOwnTimer(t *testing.T) {
 	b.flood(router(1).Seq(2))
 	b.b = delivery.Peer{}
 	b.run(6*time.Second, "2s all lsu 1#2", "5s a lsu 2#1", "7s a lsu 1#2")
+	expect.Equal(t, "retransmissions", b.retransmissions, 2)
 }
 
 func TestRFC3623_3_1_AwaitsFrom(t *testing.T) {
@@ -222,4 +223,12 @@ func TestTheBacklogOfAnswersIsBounded(t *testing.T) {
 	}
 	b.advance(time.Minute)
 	expect.Equal(t, "answers", len(b.log), 10_000)
+}
+
+func TestHastenBringsOnlyLaterRetransmissionsForward(t *testing.T) {
+	b := newBench(t)
+	b.a.Expect(b.install(router(1)), time.Second)
+	b.a.Expect(b.install(router(2)), time.Hour)
+	b.a.Hasten(2 * time.Second)
+	b.run(3*time.Second, "1s a lsu 1#1", "2s a lsu 2#1")
 }

@@ -268,3 +268,22 @@ func TestReplaceTouchesOnlyWhatDiffers(t *testing.T) {
 	replace("30.0.0.0/8", "40.0.0.0/8")
 	b.run(0, "1m0s summary 20.0.0.0 #1 flushed", "1m0s summary 40.0.0.0 #1")
 }
+
+func TestAShorterRefreshIntervalAppliesAtOnce(t *testing.T) {
+	b := newBench(t)
+	b.want(router(1))
+	b.advance(time.Minute)
+	b.Configure(b.moment.Now, origin.Rules{Refresh: 2 * time.Minute})
+	b.run(2*time.Minute, "2m0s router 5.5.5.5 #2")
+}
+
+func TestSection13_4_AnLSAThatKeepsComingBackIsContested(t *testing.T) {
+	b := newBench(t)
+	b.want(router(1))
+	for n, want := range []bool{false, false, true} {
+		b.advance(time.Minute)
+		b.scope.DB.Put(router(2).Seq(10 * (n + 1)).At(b.moment.Now))
+		b.Reclaim(b.scope, router(1).LSAKey)
+		expect.Equal(t, fmt.Sprint("round ", n, ", which counts once"), b.Reclaim(b.scope, router(1).LSAKey), want)
+	}
+}

@@ -245,8 +245,8 @@ func TestSection15_AVirtualLinkFollowsTheTransitArea(t *testing.T) {
 	path := b.VirtualPaths()[0]
 	expect.Equal(t, "path", fmt.Sprint(path.Address, " ", path.Cost, " ", via(path.Hops)), "10.0.9.7 13 10.0.2.3")
 
-	b.install(1, router(7, 0, back))
-	expect.Equal(t, "once the far end is no border router", b.route(target), "")
+	b.install(1, router(7, 0, back), neighbor(3, border, to(7, 3)), sitetest.Summary(3, target, 50))
+	expect.Equal(t, "once the far end is no border router", b.route(target), "inter-area 60 10.0.2.3")
 	expect.Equal(t, "paths", slices.Equal(b.VirtualPaths(), []routing.VirtualPath{{Far: far, Transit: 1}}), true)
 }
 
@@ -323,4 +323,15 @@ func TestOnlySomeCalculationsMayBeHurried(t *testing.T) {
 		b.Cancel()
 	}
 	expect.Equal(t, "the first, and those hurried", hurried, 1+16)
+}
+
+func TestSummariesPassTheFiltersOfBothAreas(t *testing.T) {
+	allBut := func(prefix string) func(netip.Prefix) bool {
+		return func(p netip.Prefix) bool { return p.String() != prefix }
+	}
+	b := astride(t, site.Normal)
+	b.site.Areas[0].Exports, b.site.Areas[1].Imports = allBut("30.0.0.0/8"), allBut("40.0.0.0/8")
+	b.install(0, neighbor(2, 0, stub(target, 1), stub("30.0.0.0/8", 1), stub("40.0.0.0/8", 1)))
+	b.calculate()
+	expect.Equal(t, "summaries", fmt.Sprint(b.Summaries(b.site.Areas[1])), "map[20.0.0.0/24:11]")
 }

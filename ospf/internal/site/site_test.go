@@ -1,6 +1,7 @@
 package site_test
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"testing"
@@ -131,5 +132,17 @@ func TestCost(t *testing.T) {
 		"at most 65535": {0, 1, 65535},
 	} {
 		expect.Equal(t, name, site.Cost(c.configured, c.speed, 100_000), c.want)
+	}
+}
+
+func TestSubnetsAndNearest(t *testing.T) {
+	var addrs []netip.Prefix
+	for _, s := range []string{"10.0.0.5/8", "10.0.1.5/24", "5.5.5.5/32", "10.0.1.6/24"} {
+		addrs = append(addrs, netip.MustParsePrefix(s))
+	}
+	expect.Equal(t, "subnets", fmt.Sprint(site.Subnets(addrs, false)), "[[10.0.0.5/8 5.5.5.5/32] [10.0.1.5/24 10.0.1.6/24]]")
+	expect.Equal(t, "whole", len(site.Subnets(addrs, true)), 1)
+	for other, want := range map[string]string{"10.0.1.2": "10.0.1.5 true", "10.0.2.2": "10.0.0.5 true", "20.0.0.2": "invalid IP false"} {
+		expect.Equal(t, "nearest to "+other, fmt.Sprint(site.Nearest(addrs, netip.MustParseAddr(other))), want)
 	}
 }
