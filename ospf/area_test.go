@@ -5,6 +5,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // border returns router 2 between router 1 in the backbone and router 3 in area 1.
@@ -70,7 +71,7 @@ func TestSection12_4_3_1_StubAreas(t *testing.T) {
 	inside.wantRoute("0.0.0.0/0", "inter-area 17 via 10.0.2.2")
 	inside.wantDatabase(codec.TypeExternal)
 	inside.wantDatabase(codec.TypeASBRSummary)
-	equal(t, "options", inside.routerLSA(2).Header().Options, 0)
+	expect.Equal(t, "options", inside.routerLSA(2).Header().Options, 0)
 
 	abr.configure(withArea(1, ospf.Stub, dear, noSummary))
 	abr.settle()
@@ -103,7 +104,7 @@ func TestSection15_VirtualLink(t *testing.T) {
 	rt := figure17(t)
 	r := rt[1]
 	r.wantLinks("stub 30.0.0.0 255.255.255.0 10", "virtual 4.4.4.4 10.0.1.1 2")
-	equal(t, "flags in the transit area", rt[2].routerLSA(1).RouterFlags(), codec.FlagB|codec.FlagV)
+	expect.Equal(t, "flags in the transit area", rt[2].routerLSA(1).RouterFlags(), codec.FlagB|codec.FlagV)
 	rt[2].redistribute("40.0.0.0/8", 1)
 	r.settle()
 	routed := 0
@@ -112,27 +113,27 @@ func TestSection15_VirtualLink(t *testing.T) {
 			continue
 		}
 		routed++
-		equal(t, "area", p.AreaID, 0)
-		equal(t, "destination", p.destination, addr("10.0.2.4"))
-		equal(t, "mask", p.Hello.Mask, 0)
-		equal(t, "MTU", p.DD.MTU, 0)
+		expect.Equal(t, "area", p.AreaID, 0)
+		expect.Equal(t, "destination", p.destination, addr("10.0.2.4"))
+		expect.Equal(t, "mask", p.Hello.Mask, 0)
+		expect.Equal(t, "MTU", p.DD.MTU, 0)
 		for _, l := range p.LSAs {
-			equal(t, "an AS-external-LSA crosses", l.Key().Type == codec.TypeExternal, false)
+			expect.Equal(t, "an AS-external-LSA crosses", l.Key().Type == codec.TypeExternal, false)
 		}
 	}
-	equal(t, "some packets are routed", routed > 0, true)
+	expect.Equal(t, "some packets are routed", routed > 0, true)
 
 	r.forget()
 	rt[2].configure(on("w2", cost(7)))
 	r.run(10 * second)
 	r.wantLinks("stub 30.0.0.0 255.255.255.0 10", "virtual 4.4.4.4 10.0.1.1 8")
-	equal(t, "events", len(r.events), 0)
+	expect.Equal(t, "events", len(r.events), 0)
 
 	rt[2].relink("w2", down)
 	r.run(10 * second)
 	r.wantState(4, "Down")
-	equal(t, "problem", r.iface("virtual-4.4.4.4-via-0.0.0.1").Problem, "no path to an area border router with that ID")
-	equal(t, "flags in the transit area", rt[2].routerLSA(1).RouterFlags(), codec.FlagB)
+	expect.Equal(t, "problem", r.iface("virtual-4.4.4.4-via-0.0.0.1").Problem, "no path to an area border router with that ID")
+	expect.Equal(t, "flags in the transit area", rt[2].routerLSA(1).RouterFlags(), codec.FlagB)
 }
 
 func TestSection15_APathDearerThan65535IsNone(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func key(n uint32, algorithm codec.Algorithm) ospf.Key {
@@ -35,7 +36,7 @@ func TestAppendixD_EveryAlgorithm(t *testing.T) {
 		w.settle()
 		r1.wantState(2, "Full")
 		for _, p := range r1.sent {
-			equal(t, fmt.Sprint(k.Algorithm, " verifies"), k.Verify(&p.Packet, quad("10.0.1.1")), true)
+			expect.Equal(t, fmt.Sprint(k.Algorithm, " verifies"), k.Verify(&p.Packet, quad("10.0.1.1")), true)
 		}
 	}
 }
@@ -61,8 +62,8 @@ func TestAppendixD_5_RefusalsSayWhyButNeverTheSecret(t *testing.T) {
 		w.run(second)
 		r.wantDrop("a", c.want)
 		r.wantState(2, "Down")
-		shown := fmt.Sprintf("%s %+v %#v", must(json.Marshal([]any{r.Interfaces(), r.events, r.Config()})), r.Config(), r.Config().Interfaces[0].Keys)
-		equal(t, "a secret is shown", strings.Contains(shown, "sesame") || strings.Contains(shown, "115 101") || strings.Contains(shown, "c2VzYW1l"), false)
+		shown := fmt.Sprintf("%s %+v %#v", expect.Must(json.Marshal([]any{r.Interfaces(), r.events, r.Config()})), r.Config(), r.Config().Interfaces[0].Keys)
+		expect.Equal(t, "a secret is shown", strings.Contains(shown, "sesame") || strings.Contains(shown, "115 101") || strings.Contains(shown, "c2VzYW1l"), false)
 	}
 }
 
@@ -87,7 +88,7 @@ func TestRFC7474_SequenceNumbersRiseForEachPacketType(t *testing.T) {
 	p.sendBytes(overtaken)
 	r.wantDrop("a", "")
 	p.sendBytes(overtaken)
-	equal(t, "replays", r.Counters().Drops[ospf.DropReplay], 1)
+	expect.Equal(t, "replays", r.Counters().Drops[ospf.DropReplay], 1)
 }
 
 func TestRFC7474_TheSourceAddressIsCovered(t *testing.T) {
@@ -107,7 +108,7 @@ func TestRFC7474_TheBootCountRisesWhenTheCounterWraps(t *testing.T) {
 		_, sequence := p.AuthKey()
 		got = append(got, fmt.Sprintf("%x", sequence))
 	}
-	equalLines(t, "sequence numbers", got, []string{"7ffffffff", "800000000", "800000001"})
+	expect.Lines(t, "sequence numbers", got, "7ffffffff", "800000000", "800000001")
 }
 
 func TestAppendixD_3_RolloverByTheClock(t *testing.T) {
@@ -119,13 +120,13 @@ func TestAppendixD_3_RolloverByTheClock(t *testing.T) {
 	wire(1, r1, r2, keys(next, old))
 	r2.SetEpoch(at(minute)) // its clock is fast
 	w.settle()
-	equal(t, "key", r1.iface("w1").KeyID, 1)
+	expect.Equal(t, "key", r1.iface("w1").KeyID, 1)
 	r1.forget()
 	w.run(15 * minute)
 	r1.wantUndisturbed()
 	r1.wantDrop("w1", "")
 	used, _ := new(r1.last(codec.PacketHello)).AuthKey()
-	equal(t, "key", used, 2)
+	expect.Equal(t, "key", used, 2)
 
 	late := r1.peer("w1", 2)
 	late.key, late.authSeq = &old, 1<<20
@@ -157,6 +158,6 @@ func TestAppendixD_3_TheLastKeyOutlivesItsLifetime(t *testing.T) {
 	p.full()
 	r.run(10 * minute)
 	r.wantState(2, "Full")
-	equal(t, "type", r.last(codec.PacketHello).AuthType, codec.AuthDigest)
-	equal(t, "notices", r.logged("no key is valid now"), 1)
+	expect.Equal(t, "type", r.last(codec.PacketHello).AuthType, codec.AuthDigest)
+	expect.Equal(t, "notices", r.logged("no key is valid now"), 1)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func TestReconfigure_ResetsOnlyWhatItMust(t *testing.T) {
@@ -35,7 +36,7 @@ func TestReconfigure_ResetsOnlyWhatItMust(t *testing.T) {
 			r.settle()
 			r.wantState(3, "Full")
 			for _, e := range r.events {
-				equal(t, "an event on the untouched interface", e.Interface == "b", false)
+				expect.Equal(t, "an event on the untouched interface", e.Interface == "b", false)
 			}
 		})
 	}
@@ -48,11 +49,11 @@ func TestReconfigure_KeepsTheOldSettingsOnAnError(t *testing.T) {
 		cfg.Interfaces = nil
 		spoil(&cfg)
 		_, refused := errors.AsType[*ospf.ConfigError](r.Reconfigure(r.now, cfg))
-		equal(t, "refused", refused, true)
+		expect.Equal(t, "refused", refused, true)
 	}
 	r.settle()
 	r.wantUndisturbed()
-	equal(t, "interfaces", len(r.Config().Interfaces), 2)
+	expect.Equal(t, "interfaces", len(r.Config().Interfaces), 2)
 }
 
 func TestReconfigure_ARemovedAreaTakesItsRoutesAlong(t *testing.T) {
@@ -64,14 +65,14 @@ func TestReconfigure_ARemovedAreaTakesItsRoutesAlong(t *testing.T) {
 	inside.wantState(2, "Init")
 	for _, r := range []*router{outside, abr} {
 		r.wantRoute(target, "")
-		equal(t, "LSAs", len(r.Database()), 2)
+		expect.Equal(t, "LSAs", len(r.Database()), 2)
 	}
 }
 
 func TestMatch_ExactNamesComeBeforePatterns(t *testing.T) {
 	cfg := ospf.Config{Interfaces: []ospf.InterfaceConfig{{Name: "eth?"}, {Name: "e*"}, {Name: "eth1"}}}
 	for name, want := range map[string]int{"eth0": 0, "eth10": 1, "eth1": 2, "wg0": -1} {
-		equal(t, name, cfg.Match(name), want)
+		expect.Equal(t, name, cfg.Match(name), want)
 	}
 }
 
@@ -79,7 +80,7 @@ func TestCostFromBandwidth(t *testing.T) {
 	r := lan(t)
 	for speed, want := range map[int]int{0: 10, 1: 65535, 1000: 100, 40_000: 3, 400_000: 1} {
 		r.relink("lan", func(l *ospf.Link) { l.Speed = speed })
-		equal(t, "cost", r.iface("lan").Cost, want)
+		expect.Equal(t, "cost", r.iface("lan").Cost, want)
 	}
 }
 
@@ -148,6 +149,6 @@ func TestValidate_NamesTheKey(t *testing.T) {
 		if fault, ok := errors.AsType[*ospf.ConfigError](cfg.Validate()); ok {
 			got = fault.Key
 		}
-		equal(t, "key", got, c.key)
+		expect.Equal(t, "key", got, c.key)
 	}
 }

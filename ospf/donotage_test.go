@@ -5,6 +5,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func doesNotAge(l codec.LSA) bool { return l.Header().Age&codec.DoNotAge != 0 }
@@ -19,13 +20,13 @@ func TestRFC4136_RefreshesAreTwelveHoursApart(t *testing.T) {
 	w.run(11 * hour)
 	r2.wantSent()
 	h := r1.from(2, codec.TypeExternal)[0].Header()
-	equal(t, "age", h.Age, codec.DoNotAge+1)
-	equal(t, "options", h.Options, codec.OptionE|codec.OptionDC)
+	expect.Equal(t, "age", h.Age, codec.DoNotAge+1)
+	expect.Equal(t, "options", h.Options, codec.OptionE|codec.OptionDC)
 	w.run(hour)
-	equal(t, "sequence", r1.from(2, codec.TypeExternal)[0].Header().Sequence, h.Sequence+1)
+	expect.Equal(t, "sequence", r1.from(2, codec.TypeExternal)[0].Header().Sequence, h.Sequence+1)
 
 	r2.withdraw(target)
-	equal(t, "age of a flush (RFC 1793 §2.2)", r2.last(codec.PacketUpdate).LSAs[0].Header().Age, codec.MaxAge)
+	expect.Equal(t, "age of a flush (RFC 1793 §2.2)", r2.last(codec.PacketUpdate).LSAs[0].Header().Age, codec.MaxAge)
 }
 
 func TestRFC1793_2_3_LSAsOfRoutersLongGoneAreFlushed(t *testing.T) {
@@ -36,9 +37,9 @@ func TestRFC1793_2_3_LSAsOfRoutersLongGoneAreFlushed(t *testing.T) {
 	w.run(2 * hour)
 	r2.crash()
 	w.run(hour)
-	equal(t, "LSAs after an hour", len(r1.Database()), 3)
+	expect.Equal(t, "LSAs after an hour", len(r1.Database()), 3)
 	w.run(15 * minute)
-	equal(t, "LSAs", len(r1.Database()), 1)
+	expect.Equal(t, "LSAs", len(r1.Database()), 1)
 }
 
 func TestRFC1793_2_5_ALegacyRouterEndsDoNotAgeWithoutLosingARoute(t *testing.T) {
@@ -49,7 +50,7 @@ func TestRFC1793_2_5_ALegacyRouterEndsDoNotAgeWithoutLosingARoute(t *testing.T) 
 	r3.redistribute(target, 1)
 	r1.attach("old", "10.0.9.x/24", p2p)
 	w.settle()
-	equal(t, "DoNotAge", doesNotAge(r1.routerLSA(3)), true)
+	expect.Equal(t, "DoNotAge", doesNotAge(r1.routerLSA(3)), true)
 	r1.forget()
 	r2.forget()
 
@@ -58,23 +59,23 @@ func TestRFC1793_2_5_ALegacyRouterEndsDoNotAgeWithoutLosingARoute(t *testing.T) 
 	r2.wantUndisturbed()
 	legacy.wantRoute(target, "external-1 31 via 10.0.9.1")
 	for _, e := range r1.Database() {
-		equal(t, "DoNotAge in "+e.LSA.Key().String(), doesNotAge(e.LSA), false)
+		expect.Equal(t, "DoNotAge in "+e.LSA.Key().String(), doesNotAge(e.LSA), false)
 	}
 	for _, p := range r1.sent {
 		for _, l := range p.LSAs {
-			equal(t, "DoNotAge in "+p.String(), p.link == "old" && doesNotAge(l), false)
+			expect.Equal(t, "DoNotAge in "+p.String(), p.link == "old" && doesNotAge(l), false)
 		}
 		for _, h := range p.Headers {
-			equal(t, "DoNotAge in "+p.String(), p.link == "old" && h.Age&codec.DoNotAge != 0, false)
+			expect.Equal(t, "DoNotAge in "+p.String(), p.link == "old" && h.Age&codec.DoNotAge != 0, false)
 		}
 	}
 
 	legacy.Stop(w.now)
 	legacy.step()
 	w.run(10 * second)
-	equal(t, "DoNotAge while it may only be replacing its LSA", doesNotAge(r1.routerLSA(3)), false)
+	expect.Equal(t, "DoNotAge while it may only be replacing its LSA", doesNotAge(r1.routerLSA(3)), false)
 	w.settle()
-	equal(t, "DoNotAge once it has left", doesNotAge(r1.routerLSA(3)), true)
+	expect.Equal(t, "DoNotAge once it has left", doesNotAge(r1.routerLSA(3)), true)
 }
 
 func TestRFC1793_2_5_ForbiddenLSAsAreFlushedAfterAGrace(t *testing.T) {
@@ -104,15 +105,15 @@ func TestRFC1793_2_5_1_IndicationLSAs(t *testing.T) {
 	borders[0].wantPrefixLSAs(2, codec.TypeASBRSummary, "2.2.2.2/0 16777215")
 	borders[0].wantPrefixLSAs(3, codec.TypeASBRSummary)
 	insiders[2].wantPrefixLSAs(3, codec.TypeASBRSummary, "3.3.3.3/0 16777215")
-	equal(t, "DoNotAge in area 3", doesNotAge(insiders[2].routerLSA(13)), false)
-	equal(t, "DoNotAge in a stub area", doesNotAge(quiet.routerLSA(14)), true)
+	expect.Equal(t, "DoNotAge in area 3", doesNotAge(insiders[2].routerLSA(13)), false)
+	expect.Equal(t, "DoNotAge in a stub area", doesNotAge(quiet.routerLSA(14)), true)
 
 	insiders[0].configure(withDoNotAge)
 	insiders[1].configure(withDoNotAge)
 	w.settle()
 	for _, r := range w.routers {
 		r.wantDatabase(codec.TypeASBRSummary)
-		equal(t, "DoNotAge", doesNotAge(r.routerLSA(r.n)), true)
+		expect.Equal(t, "DoNotAge", doesNotAge(r.routerLSA(r.n)), true)
 	}
 }
 
@@ -124,9 +125,9 @@ func TestRequestsWaitUntilItIsKnownWhetherTheNeighborUnderstandsDoNotAge(t *test
 		p.hello()
 		p.dd(firstDD, 1)
 		p.request(routerLSA(5, 0))
-		equal(t, "answers", len(r.take(codec.PacketUpdate)), 0)
+		expect.Equal(t, "answers", len(r.take(codec.PacketUpdate)), 0)
 		p.dd(codec.DDMaster|codec.DDMore, 2, routerLSA(9, 0).with(options))
-		equal(t, "DoNotAge", doesNotAge(r.last(codec.PacketUpdate).LSAs[0]), want)
+		expect.Equal(t, "DoNotAge", doesNotAge(r.last(codec.PacketUpdate).LSAs[0]), want)
 	}
 }
 
@@ -139,7 +140,7 @@ func TestRFC1793_2_3_TheHourStartsAgainWhenTheRouterReturns(t *testing.T) {
 	for range 2 {
 		r1.relink("w1", down)
 		w.run(49 * minute)
-		equal(t, "LSAs", len(r1.from(2, codec.TypeExternal)), 1)
+		expect.Equal(t, "LSAs", len(r1.from(2, codec.TypeExternal)), 1)
 		r1.relink("w1", up)
 		w.run(20 * second)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func TestSection13_NeedsExchange(t *testing.T) {
@@ -19,7 +20,7 @@ func TestSection13_Steps1To3_DiscardOneLSAAndGoOn(t *testing.T) {
 	damaged := hosts(2, 0, 1)[0].build().Append(nil)
 	damaged[27]++
 	for name, bad := range map[string]codec.LSA{
-		"checksum": must(codec.ParseLSA(damaged)),
+		"checksum": expect.Must(codec.ParseLSA(damaged)),
 		"type":     newLSA(6, 1, 2, nil).build(),
 		"scope":    type7LSA(2, "30.0.0.0/8", codec.External{}).build(),
 	} {
@@ -28,7 +29,7 @@ func TestSection13_Steps1To3_DiscardOneLSAAndGoOn(t *testing.T) {
 			a.send(codec.Packet{Type: codec.PacketUpdate, LSAs: []codec.LSA{bad, news.build()}})
 			r.run(second)
 			r.wantSent("b>all lsu external 20.0.0.0 #1", "a>all lsack external 20.0.0.0 #1")
-			equal(t, "LSAs", len(r.Database()), 4)
+			expect.Equal(t, "LSAs", len(r.Database()), 4)
 		})
 	}
 }
@@ -132,8 +133,8 @@ func TestSection13_3_Step5_TransmitDelayIsAdded(t *testing.T) {
 	r, a, _ := pair(t, on("b", func(c *ospf.InterfaceConfig) { c.TransmitDelay = 7 * second }))
 	a.flood(news.age(100), hosts(2, 0, 1)[0].age(3598))
 	sent := r.last(codec.PacketUpdate).LSAs
-	equal(t, "age", sent[0].Header().Age, 107)
-	equal(t, "age at most MaxAge", sent[1].Header().Age, codec.MaxAge)
+	expect.Equal(t, "age", sent[0].Header().Age, 107)
+	expect.Equal(t, "age at most MaxAge", sent[1].Header().Age, codec.MaxAge)
 }
 
 // Router 5 is on a LAN with 1, 2 and 3, and the news comes from one of them.
@@ -193,7 +194,7 @@ func electedLAN(t *testing.T, dr, bdr int, options ...option) (*router, map[int]
 func TestSection13_3_DROtherFloodsToAllDRouters(t *testing.T) {
 	r, _ := electedLAN(t, 1, 2)
 	r.redistribute("20.0.0.0/24", 1)
-	equal(t, "destination", r.last(codec.PacketUpdate).destination, ospf.AllDRouters)
+	expect.Equal(t, "destination", r.last(codec.PacketUpdate).destination, ospf.AllDRouters)
 }
 
 func TestSection13_3_NBMAFloodsToEachAdjacency(t *testing.T) {
@@ -241,9 +242,9 @@ func TestSection13_7_OnlyTheSameInstanceIsAcknowledged(t *testing.T) {
 	b.acks = false
 	a.flood(news.seq(2))
 	b.ack(news, news.seq(3), news.seq(2).flushed(), news.seq(2).age(1000))
-	equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 1)
+	expect.Equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 1)
 	b.ack(news.seq(2).age(codec.DoNotAge + 900))
-	equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 0)
+	expect.Equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 0)
 }
 
 func TestInstancesOfOneLSAArePaced(t *testing.T) {
@@ -253,7 +254,7 @@ func TestInstancesOfOneLSAArePaced(t *testing.T) {
 	r.run(second)
 	a.flood(news.seq(2))
 	r.run(second)
-	equal(t, "gap", r.last(codec.PacketUpdate).at-first, 1100*ms)
+	expect.Equal(t, "gap", r.last(codec.PacketUpdate).at-first, 1100*ms)
 }
 
 func TestSection14_Ageing(t *testing.T) {
@@ -271,7 +272,7 @@ func TestSection14_Ageing(t *testing.T) {
 	b.ack(news.flushed())
 	r.run(second)
 	r.wantDatabase(codec.TypeExternal)
-	equal(t, "aged out", r.Counters().AgedOut, 1)
+	expect.Equal(t, "aged out", r.Counters().AgedOut, 1)
 }
 
 func TestRFC5250_FloodingScopes(t *testing.T) {
@@ -285,5 +286,5 @@ func TestRFC5250_FloodingScopes(t *testing.T) {
 	r.rest()
 	p.flood(opaqueLSA(codec.TypeOpaqueLink, 2), opaqueLSA(codec.TypeOpaqueArea, 2), opaqueLSA(codec.TypeOpaqueAS, 2))
 	r.wantSent("normal>all lsu opaque-as 200.0.0.0 #1", "same>all lsu opaque-area 200.0.0.0 #1, opaque-as 200.0.0.0 #1")
-	equal(t, "link scope", r.Database(codec.TypeOpaqueLink)[0].Interface, "in")
+	expect.Equal(t, "link scope", r.Database(codec.TypeOpaqueLink)[0].Interface, "in")
 }

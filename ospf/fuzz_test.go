@@ -11,6 +11,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // repair gives a packet and its LSAs the length and the checksums that they need.
@@ -96,7 +97,7 @@ func FuzzReceive(f *testing.F) {
 		}
 		r.run(6 * second)
 		r.checkForwarding()
-		must(json.Marshal([]any{r.Interfaces(), r.Neighbors(), r.XL(), r.Explain(netip.Prefix{}), r.Explain(prefix(target))}))
+		expect.Must(json.Marshal([]any{r.Interfaces(), r.Neighbors(), r.XL(), r.Explain(netip.Prefix{}), r.Explain(prefix(target))}))
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 const kilobyte = 1 << 10
@@ -45,8 +46,8 @@ func endure(t *testing.T, r *router, honest *peer, maxHeap, maxEvents int, abuse
 	r.run(2 * second)
 	honest.announce(0, stub("99.0.0.0/8", 1))
 	r.run(2 * second)
-	equal(t, "the honest neighbour's route", r.fib[prefix("99.0.0.0/8")], "via "+honest.addr.String())
-	equal(t, "events about it", slices.ContainsFunc(r.events, func(e ospf.Event) bool { return e.Neighbor == honest.id }), false)
+	expect.Equal(t, "the honest neighbour's route", r.fib[prefix("99.0.0.0/8")], "via "+honest.addr.String())
+	expect.Equal(t, "events about it", slices.ContainsFunc(r.events, func(e ospf.Event) bool { return e.Neighbor == honest.id }), false)
 }
 
 func TestHostile_DamagedPackets(t *testing.T) {
@@ -76,7 +77,7 @@ func TestHostile_AWrongLSALengthLosesOnlyWhatFollows(t *testing.T) {
 	data[codec.HeaderLen+codec.UpdateLen+36+18] = 0xff
 	a.sendBytes(repair(data))
 	r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #1")
-	equal(t, "drops", r.Counters().Drops[ospf.DropMalformed], 1)
+	expect.Equal(t, "drops", r.Counters().Drops[ospf.DropMalformed], 1)
 }
 
 func TestHostile_ReplayedAndForgedPackets(t *testing.T) {
@@ -106,7 +107,7 @@ func TestHostile_ReplayedAndForgedPackets(t *testing.T) {
 				r.run(second)
 			}
 			r.wantUndisturbed()
-			equal(t, "replays", r.Counters().Drops[ospf.DropReplay], 450)
+			expect.Equal(t, "replays", r.Counters().Drops[ospf.DropReplay], 450)
 		})
 	}
 }
@@ -119,12 +120,12 @@ func TestLimit_LSAs(t *testing.T) {
 			r.run(10 * ms)
 		}
 	})
-	equal(t, "LSAs", r.DatabaseSize()[codec.TypeExternal], 1000)
+	expect.Equal(t, "LSAs", r.DatabaseSize()[codec.TypeExternal], 1000)
 	r.wantDrop("a", "lsa-limit 1001, ours 1000")
 	a.flood(hosts(2, 0, 1)[0].flushed()) // what is there can still change, and make room
 	r.rest()
 	a.flood(news)
-	equal(t, "LSA", r.from(2, codec.TypeExternal)[0].Key(), news.LSAKey)
+	expect.Equal(t, "LSA", r.from(2, codec.TypeExternal)[0].Key(), news.LSAKey)
 }
 
 func TestLimit_LSAsOverItDoNotBlockANewAdjacency(t *testing.T) {
@@ -147,10 +148,10 @@ func TestLimit_LSAsForOnePrefix(t *testing.T) {
 			a.flood(chunk...)
 		}
 	})
-	equal(t, "LSAs", r.DatabaseSize()[codec.TypeExternal], 1001)
+	expect.Equal(t, "LSAs", r.DatabaseSize()[codec.TypeExternal], 1001)
 	r.wantDrop("a", "lsa-limit one more for its prefix, ours 1000")
 	a.flood(defaults[0].seq(2))
-	equal(t, "one that is there is replaced", describe(r.from(2, codec.TypeExternal)[0].Header()), "external 30.0.0.0 #2")
+	expect.Equal(t, "one that is there is replaced", describe(r.from(2, codec.TypeExternal)[0].Header()), "external 30.0.0.0 #2")
 }
 
 func TestLimit_Bytes(t *testing.T) {
@@ -161,7 +162,7 @@ func TestLimit_Bytes(t *testing.T) {
 			r.run(10 * ms)
 		}
 	})
-	equal(t, "LSAs", r.DatabaseSize()[codec.TypeOpaqueArea], 256*1000/60_020)
+	expect.Equal(t, "LSAs", r.DatabaseSize()[codec.TypeOpaqueArea], 256*1000/60_020)
 }
 
 func TestLimit_Neighbors(t *testing.T) {
@@ -182,7 +183,7 @@ func TestLimit_Neighbors(t *testing.T) {
 	})
 	r.peer("lan", 4).full() // those who have never heard us make room
 	endure(t, r, honest, 512*kilobyte, 400, func() { crowd(stranger.hello) })
-	equal(t, "neighbours", len(r.Neighbors()), 50)
+	expect.Equal(t, "neighbours", len(r.Neighbors()), 50)
 	r.wantDrop("lan", "neighbor-limit 51, ours 50")
 }
 
@@ -206,10 +207,10 @@ func TestLimit_EventsMergeButEndInTheTruth(t *testing.T) {
 	atMost(t, "events", len(r.events), 230)
 	state := map[ospf.EventKind]string{ospf.EventInterface: "Down", ospf.EventNeighbor: "Down"}
 	for _, e := range r.events {
-		equal(t, "from", e.From, state[e.Kind])
+		expect.Equal(t, "from", e.From, state[e.Kind])
 		state[e.Kind] = e.To
 	}
-	equal(t, "last states", fmt.Sprint(state), "map[interface:Backup neighbor:ExStart]")
+	expect.Equal(t, "last states", fmt.Sprint(state), "map[interface:Backup neighbor:ExStart]")
 }
 
 func TestLimit_StrangersDoNotHideAnElection(t *testing.T) {
@@ -222,7 +223,7 @@ func TestLimit_StrangersDoNotHideAnElection(t *testing.T) {
 	}
 	r.forget()
 	r.peer("lan", 9).claim(9, 0)
-	equal(t, "events", fmt.Sprintf("%+v", r.events), fmt.Sprintf("%+v", []ospf.Event{{Kind: ospf.EventInterface, Interface: "lan", From: "DR", To: "Backup"}}))
+	expect.Equal(t, "events", fmt.Sprintf("%+v", r.events), fmt.Sprintf("%+v", []ospf.Event{{Kind: ospf.EventInterface, Interface: "lan", From: "DR", To: "Backup"}}))
 }
 
 func TestLimit_Exchanges(t *testing.T) {
@@ -249,7 +250,7 @@ func TestLimit_RequestList(t *testing.T) {
 		}
 	})
 	atMost(t, "requests", longest, 2000+1500/codec.RequestLen)
-	equal(t, "the limit was met", r.logged("more LSAs than the limit") > 0, true)
+	expect.Equal(t, "the limit was met", r.logged("more LSAs than the limit") > 0, true)
 }
 
 func TestLimit_Answers(t *testing.T) {
@@ -317,7 +318,7 @@ func TestLimit_ANeighborThatNeverAcknowledges(t *testing.T) {
 			r.run(2 * second)
 		}
 	})
-	equal(t, "unacknowledged", r.neighbor(2).Unacknowledged, 40+1)
+	expect.Equal(t, "unacknowledged", r.neighbor(2).Unacknowledged, 40+1)
 }
 
 func TestLimit_GracePeriod(t *testing.T) {

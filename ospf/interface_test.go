@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func lan(t *testing.T, options ...option) *router {
@@ -18,7 +19,7 @@ func lan(t *testing.T, options ...option) *router {
 func (r *router) wantRoles(state string, dr, bdr int) {
 	r.t.Helper()
 	s := r.iface("lan")
-	equal(r.t, fmt.Sprintf("router %d's state, DR and Backup", r.n), fmt.Sprint(s.State, " ", int(s.DR&0xff), int(s.BDR&0xff)), fmt.Sprint(state, " ", dr, bdr))
+	expect.Equal(r.t, fmt.Sprintf("router %d's state, DR and Backup", r.n), fmt.Sprint(s.State, " ", int(s.DR&0xff), int(s.BDR&0xff)), fmt.Sprint(state, " ", dr, bdr))
 }
 
 func TestSection8_2_RefusedPackets(t *testing.T) {
@@ -39,8 +40,8 @@ func TestSection8_2_RefusedPackets(t *testing.T) {
 			spoil(p)
 			p.hello()
 			r.wantDrop("lan", want)
-			equal(t, "events", r.logged(want), 1)
-			equal(t, "neighbours", len(r.Neighbors()), 0)
+			expect.Equal(t, "events", r.logged(want), 1)
+			expect.Equal(t, "neighbours", len(r.Neighbors()), 0)
 		})
 	}
 }
@@ -49,7 +50,7 @@ func TestSection8_2_OwnMulticastIsIgnored(t *testing.T) {
 	r := lan(t)
 	r.peer("lan", 5).hello()
 	r.wantDrop("lan", "")
-	equal(t, "neighbours", len(r.Neighbors()), 0)
+	expect.Equal(t, "neighbours", len(r.Neighbors()), 0)
 }
 
 func TestSection8_2_AllDRoutersIsOnlyForDRAndBackup(t *testing.T) {
@@ -69,7 +70,7 @@ func TestSection8_2_PointToPointSourceMayBeAnywhere(t *testing.T) {
 	p.full().announce(0, stub("20.0.0.0/24", 1))
 	r.rest()
 	r.wantRoute("20.0.0.0/24", "intra-area 11 via 172.16.0.2")
-	equal(t, "on link", r.Routes()[1].NextHops[0].OnLink, true)
+	expect.Equal(t, "on link", r.Routes()[1].NextHops[0].OnLink, true)
 }
 
 func TestSection9_3_InterfaceUp(t *testing.T) {
@@ -86,8 +87,8 @@ func TestSection9_3_InterfaceUp(t *testing.T) {
 		{"lo", "Loopback", priority(1), 0},
 	} {
 		r := newWorld(t).router(5).attach(c.name, "10.0.0.5/24", c.option)
-		equal(t, "state", r.iface(c.name).State, c.want)
-		equal(t, c.want+": Hellos", len(r.take(codec.PacketHello)), c.hellos)
+		expect.Equal(t, "state", r.iface(c.name).State, c.want)
+		expect.Equal(t, c.want+": Hellos", len(r.take(codec.PacketHello)), c.hellos)
 	}
 }
 
@@ -126,7 +127,7 @@ func TestSection9_3_InterfaceDown(t *testing.T) {
 	r.wantState(2, "Down")
 	r.forget()
 	r.run(minute)
-	equal(t, "packets", len(r.sent), 0)
+	expect.Equal(t, "packets", len(r.sent), 0)
 	r.relink("lan", up)
 	r.wantRoles("Waiting", 0, 0)
 }
@@ -208,10 +209,10 @@ func TestSection9_5_Hellos(t *testing.T) {
 		Mask: codec.MaskOf(24), HelloInterval: 10, DeadInterval: 40, Options: codec.OptionE, Priority: 7,
 		DR: quad("10.0.0.2"), BDR: quad("10.0.0.5"), Neighbors: []codec.ID{id(2), id(3)},
 	}
-	equal(t, "Hello", fmt.Sprint(r.last(codec.PacketHello).Hello), fmt.Sprint(want))
+	expect.Equal(t, "Hello", fmt.Sprint(r.last(codec.PacketHello).Hello), fmt.Sprint(want))
 	r.forget()
 	r.run(30 * second)
-	equalLines(t, "in 30 s", lines(r.take(codec.PacketHello)), slices.Repeat([]string{"lan>all hello"}, 3))
+	expect.Lines(t, "in 30 s", lines(r.take(codec.PacketHello)), slices.Repeat([]string{"lan>all hello"}, 3)...)
 }
 
 func static(eligible bool, addresses ...string) option {
@@ -228,7 +229,7 @@ func (r *router) wantHellosTo(want map[string]int) {
 	for _, p := range r.take(codec.PacketHello) {
 		got[p.destination.String()]++
 	}
-	equal(r.t, "Hellos", fmt.Sprint(got), fmt.Sprint(want))
+	expect.Equal(r.t, "Hellos", fmt.Sprint(got), fmt.Sprint(want))
 }
 
 func TestSection9_5_1_EligibleRouterOnNBMA(t *testing.T) {
@@ -251,8 +252,8 @@ func TestSection9_5_1_IneligibleRouterOnNBMA(t *testing.T) {
 	r.run(20 * second)
 	hellos := lines(r.take(codec.PacketHello))
 	slices.Sort(hellos)
-	equal(t, "answers to one that is neither DR nor Backup", slices.Index(hellos, "lan>10.0.0.4 hello"), len(hellos)-1)
-	equalLines(t, "Hellos", slices.Compact(hellos), []string{"lan>10.0.0.2 hello", "lan>10.0.0.3 hello", "lan>10.0.0.4 hello"})
+	expect.Equal(t, "answers to one that is neither DR nor Backup", slices.Index(hellos, "lan>10.0.0.4 hello"), len(hellos)-1)
+	expect.Lines(t, "Hellos", slices.Compact(hellos), "lan>10.0.0.2 hello", "lan>10.0.0.3 hello", "lan>10.0.0.4 hello")
 }
 
 func TestNonBroadcastNetworks(t *testing.T) {
@@ -273,7 +274,7 @@ func TestNonBroadcastNetworks(t *testing.T) {
 			r1.wantRoute("20.0.0.0/24", "external-1 11 via 10.0.0.2")
 			r1.wantRoute(c.pfx, c.route)
 			for _, r := range w.routers {
-				equal(t, "multicast", slices.ContainsFunc(r.sent, func(p packet) bool { return p.destination.IsMulticast() }), false)
+				expect.Equal(t, "multicast", slices.ContainsFunc(r.sent, func(p packet) bool { return p.destination.IsMulticast() }), false)
 			}
 		})
 	}
@@ -292,5 +293,5 @@ func TestAddressChangeResetsTheInterface(t *testing.T) {
 	r.relink("a", func(l *ospf.Link) { l.Addrs = []netip.Prefix{prefix("10.0.9.5/24")} })
 	r.wantState(2, "Down")
 	r.wantState(3, "Full")
-	equal(t, "address", r.iface("a").Address, prefix("10.0.9.5/24"))
+	expect.Equal(t, "address", r.iface("a").Address, prefix("10.0.9.5/24"))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func TestSection10_3_FromDownToFull(t *testing.T) {
@@ -19,7 +20,7 @@ func TestSection10_3_FromDownToFull(t *testing.T) {
 			path = append(path, e.From+">"+e.To)
 		}
 	}
-	equal(t, "states", strings.Join(path, " "), "Down>Init Init>ExStart ExStart>Exchange Exchange>Loading Loading>Full")
+	expect.Equal(t, "states", strings.Join(path, " "), "Down>Init Init>ExStart ExStart>Exchange Exchange>Loading Loading>Full")
 }
 
 func TestSection10_3_InactivityTimer(t *testing.T) {
@@ -37,10 +38,10 @@ func TestSection10_3_OneWayClearsTheLists(t *testing.T) {
 	r, a, b := pair(t)
 	b.acks = false
 	a.flood(news)
-	equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 1)
+	expect.Equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 1)
 	b.oneWayHello()
 	r.wantState(3, "Init")
-	equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 0)
+	expect.Equal(t, "unacknowledged", r.neighbor(3).Unacknowledged, 0)
 }
 
 func TestSection10_3_LLDown(t *testing.T) {
@@ -63,9 +64,9 @@ func TestSection10_3_FlushedLSAsAreSentAndNotDescribed(t *testing.T) {
 	r.forget()
 	b.exchange()
 	sent := strings.Join(lines(r.take(codec.PacketDD, codec.PacketUpdate)), "\n")
-	equal(t, "mentions", strings.Count(sent, "external"), 1)
+	expect.Equal(t, "mentions", strings.Count(sent, "external"), 1)
 	r.run(5 * second)
-	equal(t, "retransmitted", strings.Contains(strings.Join(lines(r.sent), "\n"), "external 20.0.0.0 #1 flushed"), true)
+	expect.Equal(t, "retransmitted", strings.Contains(strings.Join(lines(r.sent), "\n"), "external 20.0.0.0 #1 flushed"), true)
 }
 
 func TestSection10_5_NewRouterIDAtTheSameAddress(t *testing.T) {
@@ -111,14 +112,14 @@ func TestSection10_8_MasterRepeatsAndIgnoresDuplicates(t *testing.T) {
 	r, p := lone(t, 2)
 	p.hello()
 	first := p.heardDD
-	equal(t, "first", first, codec.DD{MTU: 1500, Options: codec.OptionE | codec.OptionO, Flags: firstDD, Sequence: first.Sequence})
+	expect.Equal(t, "first", first, codec.DD{MTU: 1500, Options: codec.OptionE | codec.OptionO, Flags: firstDD, Sequence: first.Sequence})
 	r.run(5 * second)
 	r.wantSent("a>all dd", "a>all dd")
 	p.dd(0, first.Sequence)
 	p.dd(0, first.Sequence)
 	r.wantSent("a>all dd router 5.5.5.5 #2")
-	equal(t, "flags", p.heardDD.Flags, codec.DDMaster)
-	equal(t, "sequence", p.heardDD.Sequence, first.Sequence+1)
+	expect.Equal(t, "flags", p.heardDD.Flags, codec.DDMaster)
+	expect.Equal(t, "sequence", p.heardDD.Sequence, first.Sequence+1)
 	r.run(5 * second)
 	r.wantSent("a>all dd router 5.5.5.5 #2")
 	p.dd(0, first.Sequence+1)
@@ -130,14 +131,14 @@ func TestSection10_8_SlaveOnlyAnswers(t *testing.T) {
 	p.alive = true
 	r.rest()
 	p.dd(firstDD, 77)
-	equal(t, "answer", p.heardDD, codec.DD{MTU: 1500, Options: codec.OptionE | codec.OptionO, Sequence: 77})
+	expect.Equal(t, "answer", p.heardDD, codec.DD{MTU: 1500, Options: codec.OptionE | codec.OptionO, Sequence: 77})
 	r.run(20 * second)
 	p.dd(firstDD, 77)
 	r.wantSent("a>all dd router 5.5.5.5 #2", "a>all dd router 5.5.5.5 #2")
 	p.dd(codec.DDMaster, 78)
 	p.dd(codec.DDMaster, 78)
 	r.wantState(9, "Full")
-	equal(t, "answers", len(r.take(codec.PacketDD)), 2)
+	expect.Equal(t, "answers", len(r.take(codec.PacketDD)), 2)
 }
 
 func TestSection10_6_SeqNumberMismatch(t *testing.T) {
@@ -156,8 +157,8 @@ func TestSection10_6_SeqNumberMismatch(t *testing.T) {
 			p.dd(firstDD, 77)
 			send(p)
 			r.wantState(9, "ExStart")
-			equal(t, "reasons given", r.logged(why), 1)
-			equal(t, "flags", p.heardDD.Flags, firstDD)
+			expect.Equal(t, "reasons given", r.logged(why), 1)
+			expect.Equal(t, "flags", p.heardDD.Flags, firstDD)
 			p.full()
 		})
 	}
@@ -169,7 +170,7 @@ func TestSection10_6_OnlyWhatIsNewerIsRequested(t *testing.T) {
 	a.flood(have[0].seq(2), have[1].seq(2), have[2].seq(2))
 	b.oneWayHello()
 	b.exchange(have[0].seq(1), have[1].seq(2), have[2].seq(3), news)
-	equalLines(t, "requests", lines(r.take(codec.PacketRequest)), []string{"b>all lsr external 30.0.0.2, external 20.0.0.0"})
+	expect.Lines(t, "requests", lines(r.take(codec.PacketRequest)), "b>all lsr external 30.0.0.2, external 20.0.0.0")
 }
 
 func TestRFC5243_WhatTheNeighborDescribedIsLeftOut(t *testing.T) {
@@ -179,7 +180,7 @@ func TestRFC5243_WhatTheNeighborDescribedIsLeftOut(t *testing.T) {
 	b.oneWayHello()
 	b.exchange(have[0].seq(1), have[1].seq(2), have[2].seq(3))
 	_, externals, _ := strings.Cut(r.last(codec.PacketDD).String(), "external")
-	equal(t, "described", externals, " 30.0.0.0 #2")
+	expect.Equal(t, "described", externals, " 30.0.0.0 #2")
 }
 
 func TestSection10_7_AnswersAreNotRetransmitted(t *testing.T) {
@@ -203,11 +204,11 @@ func TestSection10_9_OneRequestIsOutstanding(t *testing.T) {
 	all := hosts(9, 0, 200)
 	p.exchange(all...)
 	fit := (1500 - 20 - codec.HeaderLen) / codec.RequestLen
-	equal(t, "requested", len(r.last(codec.PacketRequest).Requests), fit)
+	expect.Equal(t, "requested", len(r.last(codec.PacketRequest).Requests), fit)
 	p.flood(all[1:fit]...)
-	equal(t, "packets", len(r.take(codec.PacketRequest)), 1)
+	expect.Equal(t, "packets", len(r.take(codec.PacketRequest)), 1)
 	p.flood(all[0])
-	equal(t, "requested next", len(r.last(codec.PacketRequest).Requests), 200-fit)
+	expect.Equal(t, "requested next", len(r.last(codec.PacketRequest).Requests), 200-fit)
 	r.wantState(9, "Loading")
 	p.flood(all[fit:]...)
 	r.wantState(9, "Full")
@@ -224,8 +225,8 @@ func TestSection10_10_LargeDatabasesCrossWithinTheMTU(t *testing.T) {
 	wire(1, r1, r2, keys(key(1, codec.HMACSHA512)))
 	w.settle()
 	for _, r := range w.routers {
-		equal(t, "routes", len(r.fib), 500)
-		equal(t, "retransmissions", r.Counters().Retransmissions, 0)
+		expect.Equal(t, "routes", len(r.fib), 500)
+		expect.Equal(t, "retransmissions", r.Counters().Retransmissions, 0)
 		for _, p := range r.sent {
 			if 20+len(p.data) > 1500 {
 				t.Fatalf("%v of %d bytes", p.Type, len(p.data))
@@ -241,5 +242,5 @@ func TestMalformedLSADoesNotBlockLoading(t *testing.T) {
 	p.flood(bad, news)
 	r.wantState(9, "Full")
 	r.wantDatabase(codec.TypeNetwork)
-	equal(t, "acknowledged", r.last(codec.PacketAck).String(), "a>all lsack network 0.0.0.1 #1")
+	expect.Equal(t, "acknowledged", r.last(codec.PacketAck).String(), "a>all lsack network 0.0.0.1 #1")
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 var nssa = withArea(1, ospf.NSSA)
@@ -77,7 +78,7 @@ func TestRFC3101_2_5_WhatABorderRouterInstallsAndTranslates(t *testing.T) {
 			b.flood(c.lsa)
 			r.rest()
 			r.wantRoute(c.p, c.route)
-			equal(t, "translations", len(r.from(5, codec.TypeExternal)), c.translated)
+			expect.Equal(t, "translations", len(r.from(5, codec.TypeExternal)), c.translated)
 		})
 	}
 }
@@ -120,7 +121,7 @@ func TestRFC3101_2_7_DefaultRoute(t *testing.T) {
 		abr.settle()
 		route := want[:len(want)-len(", 1 summaries")]
 		inside.wantRoute("0.0.0.0/0", route)
-		equal(t, "default", fmt.Sprintf("%s, %d summaries", route, len(inside.from(2, codec.TypeSummary))), want)
+		expect.Equal(t, "default", fmt.Sprintf("%s, %d summaries", route, len(inside.from(2, codec.TypeSummary))), want)
 	}
 }
 
@@ -159,24 +160,24 @@ func always(a *ospf.AreaConfig)      { a.AlwaysTranslate = true }
 func TestRFC3101_3_1_TranslatorElection(t *testing.T) {
 	low, high, translators := rivalBorders(t, aggregating)
 	low.run(40 * second)
-	equal(t, "within the stability interval", translators(), "1 1")
+	expect.Equal(t, "within the stability interval", translators(), "1 1")
 	low.run(20 * second)
-	equal(t, "after it", translators(), "0 1")
+	expect.Equal(t, "after it", translators(), "0 1")
 	low.configure(withArea(1, ospf.NSSA, aggregating, always))
 	low.settle()
-	equal(t, "with the Nt bit", translators(), "1 0")
+	expect.Equal(t, "with the Nt bit", translators(), "1 0")
 	low.relink("w1", down)
 	high.settle()
-	equal(t, "translations of the last border router", len(high.from(4, codec.TypeExternal)), 1)
+	expect.Equal(t, "translations of the last border router", len(high.from(4, codec.TypeExternal)), 1)
 }
 
 func TestRFC3101_3_2_Step2_OnlyTheHighestTranslatorOriginates(t *testing.T) {
 	low, high, translators := rivalBorders(t, always)
 	low.settle()
-	equal(t, "translations", translators(), "0 1")
+	expect.Equal(t, "translations", translators(), "0 1")
 	high.crash()
 	low.settle()
-	equal(t, "translations", translators(), "1 1")
+	expect.Equal(t, "translations", translators(), "1 1")
 }
 
 func TestADeposedTranslatorCanStop(t *testing.T) {
@@ -187,6 +188,6 @@ func TestADeposedTranslatorCanStop(t *testing.T) {
 		low.Stop(low.now)
 		low.step()
 		low.run(3 * second)
-		equal(t, "done", low.done, true)
+		expect.Equal(t, "done", low.done, true)
 	}
 }

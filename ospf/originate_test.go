@@ -7,6 +7,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func TestSection12_4_MinLSInterval(t *testing.T) {
@@ -34,7 +35,7 @@ func TestSection12_4_Refresh(t *testing.T) {
 	w.run(2 * hour)
 	r1.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #5")
 	r1.wantUndisturbed()
-	equal(t, "calculations (§13.2)", r1.Counters().SPFRuns, before)
+	expect.Equal(t, "calculations (§13.2)", r1.Counters().SPFRuns, before)
 }
 
 func TestSection12_4_1_RouterLSA(t *testing.T) {
@@ -89,21 +90,21 @@ func TestSection12_4_1_Flags(t *testing.T) {
 		}
 		return all
 	}
-	equal(t, "at first", fmt.Sprint(flags()), "[0]")
+	expect.Equal(t, "at first", fmt.Sprint(flags()), "[0]")
 	r.attach("b", "10.0.1.5/24", inArea(1)).redistribute("20.0.0.0/8", 1)
-	equal(t, "B in both, E not in the stub area", fmt.Sprint(flags()), "[3 1]")
+	expect.Equal(t, "B in both, E not in the stub area", fmt.Sprint(flags()), "[3 1]")
 	r.withdraw("20.0.0.0/8")
 	r.relink("b", down)
-	equal(t, "at last", fmt.Sprint(flags()), "[0 0]")
+	expect.Equal(t, "at last", fmt.Sprint(flags()), "[0 0]")
 }
 
 func TestSection12_4_2_NetworkLSA(t *testing.T) {
 	r, peers := electedLAN(t, 5, 2)
 	network := func() string { return fmt.Sprint(r.from(5, codec.TypeNetwork)[0].Network()) }
-	equal(t, "network", network(), "{255.255.255.0 [1.1.1.1 2.2.2.2 3.3.3.3 5.5.5.5]}")
+	expect.Equal(t, "network", network(), "{255.255.255.0 [1.1.1.1 2.2.2.2 3.3.3.3 5.5.5.5]}")
 	peers[1].alive = false
 	r.settle()
-	equal(t, "network", network(), "{255.255.255.0 [2.2.2.2 3.3.3.3 5.5.5.5]}")
+	expect.Equal(t, "network", network(), "{255.255.255.0 [2.2.2.2 3.3.3.3 5.5.5.5]}")
 	r.peer("lan", 9).claim(9, 2)
 	r.rest()
 	r.wantDatabase(codec.TypeNetwork)
@@ -114,9 +115,9 @@ func TestRFC6860_HiddenLAN(t *testing.T) {
 	r1, r2 := w.router(1), w.router(2).attach("lo", "2.2.2.2/32")
 	join("lan", "10.0.0.x/24", []option{transitPrefix(ospf.TransitHide)}, r1, r2)
 	w.settle()
-	equal(t, "mask", r1.from(2, codec.TypeNetwork)[0].Network().Mask, codec.MaskOf(32))
+	expect.Equal(t, "mask", r1.from(2, codec.TypeNetwork)[0].Network().Mask, codec.MaskOf(32))
 	r1.wantRoute("2.2.2.2/32", "intra-area 10 via 10.0.0.2")
-	equal(t, "routes", len(r1.Routes()), 1)
+	expect.Equal(t, "routes", len(r1.Routes()), 1)
 }
 
 func TestRFC6987_StubRouter(t *testing.T) {
@@ -159,7 +160,7 @@ func TestSection12_4_4_1_EquivalentLSAsComeFromTheHighestRouter(t *testing.T) {
 	r3.wantRoute("20.0.1.0/24", "external-1 11 via 10.0.0.99")
 	r2.redistribute("20.0.1.0/24", 1, gateway("10.0.0.99"))
 	w.settle()
-	equal(t, "LSAs of router 1", len(r3.from(1, codec.TypeExternal)), 2)
+	expect.Equal(t, "LSAs of router 1", len(r3.from(1, codec.TypeExternal)), 2)
 	r2.crash()
 	w.settle()
 	r3.wantRoute("20.0.1.0/24", "external-1 11 via 10.0.0.99")
@@ -175,7 +176,7 @@ func TestRedistributeRefusals(t *testing.T) {
 		"20.0.0.0/8: metric 16777215 is not below 16777215":    {Prefix: prefix("20.0.0.0/8"), Metric: codec.LSInfinity},
 		"21.0.0.0/8: more than the limit of 1 external routes": {Prefix: prefix("21.0.0.0/8")},
 	} {
-		equal(t, "error", fmt.Sprint(r.Redistribute(r.now, e)), want)
+		expect.Equal(t, "error", fmt.Sprint(r.Redistribute(r.now, e)), want)
 	}
 	r.Withdraw(r.now, netip.Prefix{})
 }
@@ -195,7 +196,7 @@ func TestAppendixE_HostsKeepTheirAddresses(t *testing.T) {
 		r.redistribute(p, 1)
 	}
 	r.redistribute("20.0.0.0/31", 2)
-	equal(t, "notices", r.logged("no Link State ID is free for 20.0.0.0/31"), 1)
+	expect.Equal(t, "notices", r.logged("no Link State ID is free for 20.0.0.0/31"), 1)
 	r.rest()
 	r.wantPrefixLSAs(5, codec.TypeExternal, "20.0.0.0/32 1", "20.0.0.1/32 1")
 	r.withdraw("20.0.0.1/32")
@@ -210,8 +211,8 @@ func TestRFC7770_RouterInformation(t *testing.T) {
 	wire(1, r1, r2)
 	w.settle()
 	info := r1.from(2, codec.TypeOpaqueLink)[0]
-	equal(t, "Link State ID", info.Key().ID, quad("4.0.0.0"))
-	equal(t, "first TLV", fmt.Sprintf("%x", info.Body()[:8]), "00010004e0000000")
-	equal(t, "settings", *r1.neighbor(2).XL, ospf.PeerXL{Version: 1, Mode: ospf.Lean, Epsilon: 0.25, Adaptive: true})
-	equal(t, "without XL", r2.neighbor(1).XL, nil)
+	expect.Equal(t, "Link State ID", info.Key().ID, quad("4.0.0.0"))
+	expect.Equal(t, "first TLV", fmt.Sprintf("%x", info.Body()[:8]), "00010004e0000000")
+	expect.Equal(t, "settings", *r1.neighbor(2).XL, ospf.PeerXL{Version: 1, Mode: ospf.Lean, Epsilon: 0.25, Adaptive: true})
+	expect.Equal(t, "without XL", r2.neighbor(1).XL, nil)
 }

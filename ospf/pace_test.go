@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // The flags of the XL TLV, as the first release and as later ones send them.
@@ -51,7 +52,7 @@ func TestARunOfInstancesGoesOnlyToANeighbourThatAcceptsIt(t *testing.T) {
 			r.run(10 * ms)
 		}
 		r.run(10 * second)
-		equal(t, name, r.timeline("b", 2, start), c.want)
+		expect.Equal(t, name, r.timeline("b", 2, start), c.want)
 	}
 }
 
@@ -65,7 +66,7 @@ func TestAFlushIsAlwaysPaced(t *testing.T) {
 	a.flood(news.seq(2))
 	a.flood(news.seq(2).flushed())
 	r.run(2 * second)
-	equal(t, "sent", r.timeline("b", 2, start), "#1 at 0s, #2 at 0s, #2 at 1.1s")
+	expect.Equal(t, "sent", r.timeline("b", 2, start), "#1 at 0s, #2 at 0s, #2 at 1.1s")
 }
 
 func TestSection13_Step5a_WithXL(t *testing.T) {
@@ -91,7 +92,7 @@ func TestSection13_Step5a_WithXL(t *testing.T) {
 			r.wantDatabase(codec.TypeExternal, fmt.Sprint("external 20.0.0.0 #", c.accepted))
 			r.run(second)
 			a.flood(news.seq(20), news.seq(21))
-			equal(t, "accepted after a pause", r.from(2, codec.TypeExternal)[0].Header().Sequence >= news.seq(20).Sequence, true)
+			expect.Equal(t, "accepted after a pause", r.from(2, codec.TypeExternal)[0].Header().Sequence >= news.seq(20).Sequence, true)
 		})
 	}
 }
@@ -109,7 +110,7 @@ func TestASuccessorWaitsUntilAStockRouterWillAcceptIt(t *testing.T) {
 	r.run(5 * ms)
 	a.flood(seven(2))
 	r.run(10 * second)
-	equal(t, "after it sent us the one before", r.timeline("b", 7, start), "#2 at 1.1s")
+	expect.Equal(t, "after it sent us the one before", r.timeline("b", 7, start), "#2 at 1.1s")
 
 	r.rest()
 	start, b.acks = r.now, false
@@ -118,7 +119,7 @@ func TestASuccessorWaitsUntilAStockRouterWillAcceptIt(t *testing.T) {
 		b.flood(seven(3))
 		r.run(second)
 	}
-	equal(t, "when the two crossed", r.timeline("b", 7, start), "#4 at 0s, #4 at 1.1s, #4 at 1.1s, #4 at 3.1s, #4 at 3.1s")
+	expect.Equal(t, "when the two crossed", r.timeline("b", 7, start), "#4 at 0s, #4 at 1.1s, #4 at 1.1s, #4 at 3.1s, #4 at 3.1s")
 }
 
 func TestAnInstanceAboutToBeReplacedIsKeptFromAStockRouter(t *testing.T) {
@@ -133,7 +134,7 @@ func TestAnInstanceAboutToBeReplacedIsKeptFromAStockRouter(t *testing.T) {
 			a.flood(seven(3))
 		}
 		r.run(10 * second)
-		equal(t, "sent", r.timeline("b", 7, start), want)
+		expect.Equal(t, "sent", r.timeline("b", 7, start), want)
 	}
 }
 
@@ -148,7 +149,7 @@ func TestAStockRouterIsAnsweredWithTheInstanceThatListsIt(t *testing.T) {
 	r.run(ms)
 	p.flood(routerLSA(2, 0))
 	r.run(2 * second)
-	equal(t, "sent", r.timeline("a", 5, start), fmt.Sprintf("#%d at 2ms", uint32(r.routerLSA(5).Header().Sequence-codec.InitialSequence)+1))
+	expect.Equal(t, "sent", r.timeline("a", 5, start), fmt.Sprintf("#%d at 2ms", uint32(r.routerLSA(5).Header().Sequence-codec.InitialSequence)+1))
 }
 
 func TestNoRefreshHoldsUpAFailure(t *testing.T) {
@@ -167,7 +168,7 @@ func TestADetourSkipsTheBackoff(t *testing.T) {
 		for n := 10; n < 40; n++ {
 			a.flood(routerLSA(n, 0))
 		}
-		equal(t, "calculations without a delay", r.Counters().SPFRuns-before, want)
+		expect.Equal(t, "calculations without a delay", r.Counters().SPFRuns-before, want)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 const firstDD = codec.DDInit | codec.DDMore | codec.DDMaster
@@ -64,10 +65,10 @@ func (r *router) peer(link string, n int) *peer {
 func (p *peer) encode(packet codec.Packet) []byte {
 	packet.RouterID, packet.AreaID = p.id, p.area
 	if p.key == nil {
-		return append(must(packet.Append(nil)), p.trailer...)
+		return append(expect.Must(packet.Append(nil)), p.trailer...)
 	}
 	p.authSeq++
-	return append(must(p.key.Append(nil, &packet, codec.IDOf(p.addr), p.authSeq)), p.trailer...)
+	return append(expect.Must(p.key.Append(nil, &packet, codec.IDOf(p.addr), p.authSeq)), p.trailer...)
 }
 
 // post delivers bytes without stepping the router.
@@ -238,7 +239,7 @@ func newLSA(t codec.LSType, lsid codec.ID, from int, body []byte) lsa {
 
 func copyOf(l codec.LSA) lsa { return lsa{l.Header(), l.Body()} }
 
-func (l lsa) build() codec.LSA { return must(codec.NewLSA(l.LSAHeader, l.body)) }
+func (l lsa) build() codec.LSA { return expect.Must(codec.NewLSA(l.LSAHeader, l.body)) }
 
 func (l lsa) seq(n int) lsa {
 	l.Sequence = codec.InitialSequence + codec.Sequence(n-1)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func TestPitfall_TunnelLearnsItsMTULate(t *testing.T) {
@@ -19,9 +20,9 @@ func TestPitfall_TunnelLearnsItsMTULate(t *testing.T) {
 	r1.relink("w1", down)
 	r1.relink("w1", func(l *ospf.Link) { l.Up, l.MTU = true, 1420 })
 	w.settle()
-	equal(t, "MTU sent", r1.last(codec.PacketDD).DD.MTU, 1420)
+	expect.Equal(t, "MTU sent", r1.last(codec.PacketDD).DD.MTU, 1420)
 	r1.wantState(2, "ExStart")
-	equal(t, "reason", r1.neighbor(2).LastDrop.String(), "mtu 1500, ours 1420")
+	expect.Equal(t, "reason", r1.neighbor(2).LastDrop.String(), "mtu 1500, ours 1420")
 	r2.wantDrop("w1", "mtu 1420, ours 1500")
 	r1.configure(on("w1", func(c *ospf.InterfaceConfig) { c.MTUIgnore = true }))
 	w.run(10 * second)
@@ -35,7 +36,7 @@ func TestPitfall_LinkNotificationWithoutAChange(t *testing.T) {
 	r.run(minute)
 	r.wantUndisturbed()
 	r.wantSent()
-	equal(t, "calculations", r.Counters().SPFRuns, before)
+	expect.Equal(t, "calculations", r.Counters().SPFRuns, before)
 }
 
 func TestPitfall_NeighborWithoutTheOBit(t *testing.T) {
@@ -48,9 +49,9 @@ func TestPitfall_NeighborWithoutTheOBit(t *testing.T) {
 	a.flood(opaqueLSA(codec.TypeOpaqueAS, 2))
 	r.settle()
 	for _, line := range lines(r.sent) {
-		equal(t, line, strings.HasPrefix(line, "b>") && strings.Contains(line, "opaque"), false)
+		expect.Equal(t, line, strings.HasPrefix(line, "b>") && strings.Contains(line, "opaque"), false)
 	}
-	equal(t, "opaque LSAs held", len(r.Database(codec.TypeOpaqueLink, codec.TypeOpaqueArea, codec.TypeOpaqueAS)), 4)
+	expect.Equal(t, "opaque LSAs held", len(r.Database(codec.TypeOpaqueLink, codec.TypeOpaqueArea, codec.TypeOpaqueAS)), 4)
 }
 
 func TestPitfall_RequestIsLostOrAnsweredByAnother(t *testing.T) {
@@ -60,11 +61,11 @@ func TestPitfall_RequestIsLostOrAnsweredByAnother(t *testing.T) {
 	wanted := hosts(2, 0, 3)
 	b.exchange(wanted[0].seq(2), wanted[1].seq(2), wanted[2].seq(2))
 	r.run(5 * second)
-	equal(t, "requests", len(r.take(codec.PacketRequest)), 2)
+	expect.Equal(t, "requests", len(r.take(codec.PacketRequest)), 2)
 
 	a.flood(wanted[0].seq(1), wanted[1].seq(2), wanted[2].seq(3)) // §13.3 step 1b
 	r.wantSent("b>all lsu external 30.0.0.2 #3")
-	equal(t, "still wanted", r.neighbor(3).Requests, 1)
+	expect.Equal(t, "still wanted", r.neighbor(3).Requests, 1)
 	r.run(second)
 	a.flood(wanted[0].seq(2))
 	r.wantState(3, "Full")
@@ -73,7 +74,7 @@ func TestPitfall_RequestIsLostOrAnsweredByAnother(t *testing.T) {
 func TestPitfall_HelloMaskOnPointToPoint(t *testing.T) {
 	for address, want := range map[string]codec.ID{"10.0.1.5/30": codec.MaskOf(30), "10.0.1.5/32": 0} {
 		r := newWorld(t).router(5).attach("a", address, p2p)
-		equal(t, "mask of "+address, r.last(codec.PacketHello).Hello.Mask, want)
+		expect.Equal(t, "mask of "+address, r.last(codec.PacketHello).Hello.Mask, want)
 		p := r.peer("a", 2)
 		p.says.Mask = codec.MaskOf(13)
 		p.full()
@@ -88,7 +89,7 @@ func TestPitfall_ServiceAddressBesideASubnet(t *testing.T) {
 	r.wantLinks("router 2.2.2.2 10.0.1.5 10", "stub 9.9.9.9 255.255.255.255 10", "stub 10.0.1.0 255.255.255.0 10")
 	r.relink("a", func(l *ospf.Link) { l.Addrs = append([]netip.Prefix{prefix("8.8.8.8/32")}, l.Addrs...) })
 	r.wantUndisturbed()
-	equal(t, "address", r.iface("a").Address, prefix("10.0.1.5/24"))
+	expect.Equal(t, "address", r.iface("a").Address, prefix("10.0.1.5/24"))
 }
 
 func TestPitfall_ParallelUnnumberedLinks(t *testing.T) {
@@ -102,9 +103,9 @@ func TestPitfall_ParallelUnnumberedLinks(t *testing.T) {
 		b.full().flood(routerLSA(2, 0, first, other, stub(target, 1)))
 		r.rest()
 		r.wantLinks("router 2.2.2.2 0.0.0.1 10", "router 2.2.2.2 0.0.0.2 10")
-		equal(t, "next hops", fmt.Sprint(r.Routes()[0].NextHops), "[{a 1 2.2.2.2 true} {b 2 2.2.2.2 true}]")
+		expect.Equal(t, "next hops", fmt.Sprint(r.Routes()[0].NextHops), "[{a 1 2.2.2.2 true} {b 2 2.2.2.2 true}]")
 		r.relink("a", down)
-		equal(t, "next hops", fmt.Sprint(r.Routes()[0].NextHops), "[{b 2 2.2.2.2 true}]")
+		expect.Equal(t, "next hops", fmt.Sprint(r.Routes()[0].NextHops), "[{b 2 2.2.2.2 true}]")
 	}
 }
 
@@ -184,10 +185,10 @@ func TestPitfall_RouterLSALargerThanTheMTU(t *testing.T) {
 		for _, p := range r.take(codec.PacketUpdate) {
 			sizes = append(sizes, 20+len(p.data))
 		}
-		equal(t, "datagrams", fmt.Sprint(sizes), fmt.Sprint([]int{84, 72 + 12*(count+1)}))
+		expect.Equal(t, "datagrams", fmt.Sprint(sizes), fmt.Sprint([]int{84, 72 + 12*(count+1)}))
 		r.rest()
 	}
-	equal(t, "routes", len(r.fib), len(links)+2)
+	expect.Equal(t, "routes", len(r.fib), len(links)+2)
 }
 
 func TestPitfall_RestartWithCryptographicAuthentication(t *testing.T) {
@@ -204,7 +205,7 @@ func TestPitfall_RestartWithCryptographicAuthentication(t *testing.T) {
 	r2.wantDrop("w1", "")
 	r1.boot(ospf.Boot{})
 	w.run(second)
-	equal(t, "replays when the number is lost", r2.Counters().Drops[ospf.DropReplay] > 0, true)
+	expect.Equal(t, "replays when the number is lost", r2.Counters().Drops[ospf.DropReplay] > 0, true)
 }
 
 func TestPitfall_EqualCryptographicSequenceNumbers(t *testing.T) {
@@ -215,7 +216,7 @@ func TestPitfall_EqualCryptographicSequenceNumbers(t *testing.T) {
 	r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #1")
 	for k, sent := range r.sent {
 		_, sequence := sent.AuthKey()
-		equal(t, "sequence number", sequence, uint64(k+1))
+		expect.Equal(t, "sequence number", sequence, uint64(k+1))
 	}
 }
 
@@ -251,7 +252,7 @@ func TestPitfall_PrefixesShareAnAddress(t *testing.T) {
 	a.flood(externalLSA(2, "20.0.0.0/16", codec.External{}).seq(2), summaryLSA(2, "21.0.0.0/16", 1).seq(2))
 	r.rest()
 	r.wantRoute("20.0.0.0/24", "")
-	equal(t, "routes", fmt.Sprint(r.fib), "map[20.0.0.0/16:via 10.0.1.2 21.0.0.0/16:via 10.0.1.2]")
+	expect.Equal(t, "routes", fmt.Sprint(r.fib), "map[20.0.0.0/16:via 10.0.1.2 21.0.0.0/16:via 10.0.1.2]")
 }
 
 func TestPitfall_PreferredPathToAnASBRFails(t *testing.T) {
@@ -297,20 +298,20 @@ func TestPitfall_EveryLinkIsReportedAgain(t *testing.T) {
 
 func TestPitfall_InterfaceIsLateRenamedOrRecreated(t *testing.T) {
 	r := newWorld(t).router(5, on("eth*", p2p))
-	equal(t, "problem", r.iface("eth*").Problem, "no such link")
+	expect.Equal(t, "problem", r.iface("eth*").Problem, "no such link")
 	p := r.attach("eth0", "10.0.1.5/24").peer("eth0", 2).full()
 	p.announce(0, stub(target, 1))
 	hop := func() string { r.rest(); return fmt.Sprint(r.Routes()[1].NextHops) }
-	equal(t, "late", hop(), "[{eth0 1 10.0.1.2 false}]")
+	expect.Equal(t, "late", hop(), "[{eth0 1 10.0.1.2 false}]")
 
 	r.relink("eth0", func(l *ospf.Link) { l.Name, p.link = "eth1", "eth1" })
 	r.wantState(2, "Full")
-	equal(t, "renamed", hop(), "[{eth1 1 10.0.1.2 false}]")
+	expect.Equal(t, "renamed", hop(), "[{eth1 1 10.0.1.2 false}]")
 
 	r.relink("eth1", func(l *ospf.Link) { l.Index = 7 })
 	r.wantState(2, "Down")
 	p.full()
-	equal(t, "recreated", hop(), "[{eth1 7 10.0.1.2 false}]")
+	expect.Equal(t, "recreated", hop(), "[{eth1 7 10.0.1.2 false}]")
 
 	r.relink("eth1", func(l *ospf.Link) { l.Name = "other" })
 	r.wantRoute(target, "")
@@ -325,6 +326,6 @@ func TestPitfall_SettingThatCannotWork(t *testing.T) {
 		cfg.RouterID = 1
 		on("eth0", edit)(&cfg)
 		_, err := ospf.New(0, cfg, ospf.Boot{})
-		equal(t, "error", fmt.Sprint(err), want)
+		expect.Equal(t, "error", fmt.Sprint(err), want)
 	}
 }

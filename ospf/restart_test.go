@@ -9,6 +9,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 func graceLSA(from int, seconds uint32, tlvs ...codec.TLV) lsa {
@@ -52,7 +53,7 @@ func TestRFC3623_3_1_WhenToHelp(t *testing.T) {
 		r, a, b := pair(t)
 		c.before(r, a, b)
 		a.flood(graceLSA(2, 120).age(c.age))
-		equal(t, name, r.neighbor(2).Restarting, c.want)
+		expect.Equal(t, name, r.neighbor(2).Restarting, c.want)
 	}
 }
 
@@ -72,7 +73,7 @@ func TestRFC3623_3_2_WhenToStopHelping(t *testing.T) {
 		r.run(2 * second)
 		c.then(a, b)
 		r.run(2 * second)
-		equal(t, name, r.neighbor(2).Restarting, c.want)
+		expect.Equal(t, name, r.neighbor(2).Restarting, c.want)
 	}
 }
 
@@ -92,7 +93,7 @@ func (r *router) restartGracefully() {
 	r.PrepareRestart(r.now, 2*minute)
 	r.step()
 	r.run(10 * second)
-	equal(r.t, "done", r.done, true)
+	expect.Equal(r.t, "done", r.done, true)
 	r.forget()
 	r.boot(ospf.Boot{Grace: 110 * second})
 }
@@ -103,7 +104,7 @@ func (r *router) wantRestarted(why string) {
 	if k := slices.IndexFunc(r.events, func(e ospf.Event) bool { return e.Kind == ospf.EventRestarted }); k >= 0 {
 		got = r.events[k].Detail
 	}
-	equal(r.t, fmt.Sprintf("the end of router %d's restart", r.n), got, why)
+	expect.Equal(r.t, fmt.Sprintf("the end of router %d's restart", r.n), got, why)
 }
 
 // Between them, the routers of Figure 6 have every role.
@@ -122,13 +123,13 @@ func TestRFC3623_2_ARestartChangesNoRouteAnywhere(t *testing.T) {
 			}
 			r.settle()
 			r.wantRestarted("every adjacency is back")
-			equal(t, fmt.Sprintf("router %d's routes", r.n), fmt.Sprint(r.fib), fmt.Sprint(before))
-			equal(t, "its route changes", r.changes, len(before))
+			expect.Equal(t, fmt.Sprintf("router %d's routes", r.n), fmt.Sprint(r.fib), fmt.Sprint(before))
+			expect.Equal(t, "its route changes", r.changes, len(before))
 			for _, other := range rt[1:] {
 				if other != r {
-					equal(t, fmt.Sprintf("router %d's route changes as %d restarts", other.n, r.n), other.changes, 0)
+					expect.Equal(t, fmt.Sprintf("router %d's route changes as %d restarts", other.n, r.n), other.changes, 0)
 				}
-				equal(t, "still helping", other.neighbor(r.n).Restarting, false)
+				expect.Equal(t, "still helping", other.neighbor(r.n).Restarting, false)
 			}
 		}
 	})
@@ -167,8 +168,8 @@ func TestRFC3623_2_2_TheGracePeriodEnds(t *testing.T) {
 	r.restartGracefully()
 	gone.crash()
 	w.run(110*second - ms)
-	equal(t, "LSAs originated (§2)", r.Counters().Originated, 0)
-	equal(t, "route changes (§2)", r.changes, 0)
+	expect.Equal(t, "LSAs originated (§2)", r.Counters().Originated, 0)
+	expect.Equal(t, "route changes (§2)", r.changes, 0)
 	w.run(ms)
 	r.wantRestarted("the grace period ended")
 	w.settle()
@@ -185,7 +186,7 @@ func TestStopTakesLeave(t *testing.T) {
 	r.Stop(w.now)
 	r.step()
 	w.run(2 * second)
-	equal(t, "done", r.done, true)
+	expect.Equal(t, "done", r.done, true)
 	other.wantState(1, "Init")
 	other.wantRoute(target, "")
 	other.wantDatabase(codec.TypeExternal)

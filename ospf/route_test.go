@@ -7,6 +7,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 const (
@@ -82,7 +83,7 @@ func TestSection16_5_AnExternalRouteStandsInForAnInternalOne(t *testing.T) {
 	b.flood(summaryLSA(3, target, 1).flushed())
 	r.run(second)
 	r.wantRoute(target, "external-1 11"+viaA)
-	equal(t, "route changes", r.changes, 1)
+	expect.Equal(t, "route changes", r.changes, 1)
 }
 
 func TestSection16_6_AnExternalLSANeedsNoFullCalculation(t *testing.T) {
@@ -90,7 +91,7 @@ func TestSection16_6_AnExternalLSANeedsNoFullCalculation(t *testing.T) {
 	before := r.Counters().SPFRuns
 	a.flood(news)
 	r.wantRoute(target, "external-1 11"+viaA)
-	equal(t, "calculations", r.Counters().SPFRuns, before)
+	expect.Equal(t, "calculations", r.Counters().SPFRuns, before)
 }
 
 func TestSection16_1_1_NextHopsAcrossALAN(t *testing.T) {
@@ -141,8 +142,8 @@ func TestRFC8405_BackOff(t *testing.T) {
 		a.flood(summaryLSA(2, fmt.Sprintf("30.%d.0.0/24", k), 1))
 		r.run(c.delay - ms)
 		a.flood(summaryLSA(2, fmt.Sprintf("30.%d.1.0/24", k), 1)) // does not put it off
-		equal(t, fmt.Sprint("calculations just before ", c.delay), r.Counters().SPFRuns, before)
+		expect.Equal(t, fmt.Sprint("calculations just before ", c.delay), r.Counters().SPFRuns, before)
 		r.run(ms)
-		equal(t, fmt.Sprint("calculations after ", c.delay), r.Counters().SPFRuns, before+1)
+		expect.Equal(t, fmt.Sprint("calculations after ", c.delay), r.Counters().SPFRuns, before+1)
 	}
 }

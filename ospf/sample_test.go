@@ -6,6 +6,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // The destinations of RFC 2328's sample Autonomous System.
@@ -77,7 +78,7 @@ func sample(t *testing.T, areas bool, settings ...setting) (rt [13]*router) {
 
 func (r *router) wantTable(table map[string]string) {
 	r.t.Helper()
-	equal(r.t, "routes", len(r.Routes()), len(table))
+	expect.Equal(r.t, "routes", len(r.Routes()), len(table))
 	for name, want := range table {
 		r.wantRoute(sampleNetworks[name], want)
 	}
@@ -148,6 +149,6 @@ func TestEqualInputsGiveEqualOutputs(t *testing.T) {
 	}
 	want := fmt.Sprint(transcript())
 	for range 3 {
-		equal(t, "the same transcript", fmt.Sprint(transcript()) == want, true)
+		expect.Equal(t, "the same transcript", fmt.Sprint(transcript()) == want, true)
 	}
 }

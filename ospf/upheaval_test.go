@@ -10,6 +10,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // upset does one of the things that an operator or a failure might do to a router.
@@ -72,7 +73,7 @@ func FuzzUpheaval(f *testing.F) {
 			})
 			check = append(check, func() {
 				r.checkForwarding()
-				equal(t, fmt.Sprintf("router %d's routes", r.n), fmt.Sprint(r.Routes()), routes)
+				expect.Equal(t, fmt.Sprintf("router %d's routes", r.n), fmt.Sprint(r.Routes()), routes)
 			})
 		}
 		revive := func() {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 // describe gives, for example, "external 20.0.0.0 #2 flushed".
@@ -58,7 +59,7 @@ func lines[T fmt.Stringer](items []T) (all []string) {
 // wantSent checks what was sent since the last check, Hellos aside.
 func (r *router) wantSent(want ...string) {
 	r.t.Helper()
-	equalLines(r.t, "sent", lines(r.take(codec.PacketDD, codec.PacketRequest, codec.PacketUpdate, codec.PacketAck)), want)
+	expect.Lines(r.t, "sent", lines(r.take(codec.PacketDD, codec.PacketRequest, codec.PacketUpdate, codec.PacketAck)), want...)
 }
 
 func (r *router) last(t codec.PacketType) packet {
@@ -83,7 +84,7 @@ func (r *router) neighbor(n int) ospf.NeighborStatus {
 
 func (r *router) wantState(n int, want string) {
 	r.t.Helper()
-	equal(r.t, fmt.Sprintf("router %d's neighbour %d", r.n, n), r.neighbor(n).State, want)
+	expect.Equal(r.t, fmt.Sprintf("router %d's neighbour %d", r.n, n), r.neighbor(n).State, want)
 }
 
 func (r *router) iface(name string) ospf.InterfaceStatus {
@@ -102,7 +103,7 @@ func (r *router) wantDrop(name, want string) {
 	if d := r.iface(name).LastDrop; d != nil {
 		got = d.String()
 	}
-	equal(r.t, "last drop", got, want)
+	expect.Equal(r.t, "last drop", got, want)
 }
 
 // wantUndisturbed checks that no state and no route has changed since forget.
@@ -113,7 +114,7 @@ func (r *router) wantUndisturbed() {
 			r.t.Errorf("router %d: %+v", r.n, e)
 		}
 	}
-	equal(r.t, fmt.Sprintf("router %d's route changes", r.n), r.changes, 0)
+	expect.Equal(r.t, fmt.Sprintf("router %d's route changes", r.n), r.changes, 0)
 }
 
 func (r *router) logged(text string) (count int) {
@@ -146,10 +147,10 @@ func (r *router) checkForwarding() {
 	for _, rt := range r.Routes() {
 		if !rt.Connected {
 			installed++
-			equal(r.t, "forwarding of "+rt.Prefix.String(), r.fib[rt.Prefix], via(rt.NextHops))
+			expect.Equal(r.t, "forwarding of "+rt.Prefix.String(), r.fib[rt.Prefix], via(rt.NextHops))
 		}
 	}
-	equal(r.t, "installed routes", len(r.fib), installed)
+	expect.Equal(r.t, "installed routes", len(r.fib), installed)
 }
 
 // wantRoute checks a route such as "external-2 10+20 via 10.0.1.2", or "" for none.
@@ -165,7 +166,7 @@ func (r *router) wantRoute(p, want string) {
 			}
 		}
 	}
-	equal(r.t, fmt.Sprintf("router %d's route to %s", r.n, p), got, want)
+	expect.Equal(r.t, fmt.Sprintf("router %d's route to %s", r.n, p), got, want)
 }
 
 // from returns the live LSAs of one type and one originator.
@@ -193,7 +194,7 @@ func (r *router) wantDatabase(t codec.LSType, want ...string) {
 	for _, e := range r.Database(t) {
 		got = append(got, describe(e.LSA.Header()))
 	}
-	equalLines(r.t, fmt.Sprintf("router %d's database", r.n), got, want)
+	expect.Lines(r.t, fmt.Sprintf("router %d's database", r.n), got, want...)
 }
 
 // wantPrefixLSAs checks what one originator says in LSAs of type 3, 4, 5 or 7.
@@ -218,7 +219,7 @@ func (r *router) wantPrefixLSAs(n int, t codec.LSType, want ...string) {
 		}
 		got = append(got, s)
 	}
-	equalLines(r.t, fmt.Sprintf("%v LSAs of %d at %d", t, n, r.n), got, want)
+	expect.Lines(r.t, fmt.Sprintf("%v LSAs of %d at %d", t, n, r.n), got, want...)
 }
 
 // wantLinks checks the router's own router-LSA in its lowest area.
@@ -228,5 +229,5 @@ func (r *router) wantLinks(want ...string) {
 	for l := range r.routerLSA(r.n).Links() {
 		got = append(got, fmt.Sprint([]string{"", "router", "transit", "stub", "virtual"}[l.Type], " ", l.ID, " ", l.Data, " ", l.Metric))
 	}
-	equalLines(r.t, "links", got, want)
+	expect.Lines(r.t, "links", got, want...)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/internal/expect"
 )
 
 const (
@@ -33,27 +34,6 @@ var (
 
 func id(n int) codec.ID      { return codec.ID(n) * 0x01010101 }
 func quad(s string) codec.ID { return codec.IDOf(addr(s)) }
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func equal[T comparable](t testing.TB, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
-func equalLines(t testing.TB, what string, got, want []string) {
-	t.Helper()
-	if !slices.Equal(got, want) {
-		t.Errorf("%s: got\n\t%s\nwant\n\t%s", what, strings.Join(got, "\n\t"), strings.Join(want, "\n\t"))
-	}
-}
 
 type world struct {
 	t       testing.TB
@@ -163,7 +143,7 @@ func (w *world) router(n int, settings ...setting) *router {
 func (r *router) boot(b ospf.Boot) {
 	r.crash()
 	b.Epoch = epoch
-	r.Router, r.deadline, r.done = must(ospf.New(r.now, r.cfg, b)), r.now, false
+	r.Router, r.deadline, r.done = expect.Must(ospf.New(r.now, r.cfg, b)), r.now, false
 	r.routers = append(r.routers, r)
 	if b.Grace == 0 {
 		clear(r.fib)
