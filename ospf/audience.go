@@ -57,7 +57,7 @@ func (a *audience) emit(p *codec.Packet, to *delivery.Peer) {
 // prompt reports whether every adjacency of the audience accepts a run of instances.
 func (a *audience) prompt() bool {
 	return a.iface.area.XL != nil &&
-		!slices.ContainsFunc(a.members, func(n *neighbor) bool { return n.state >= stateExchange && !(n.runsXL() && n.xl.Prompt) })
+		!slices.ContainsFunc(a.members, func(n *neighbor) bool { return n.state >= stateExchange && (!n.runsXL() || !n.xl.Prompt) })
 }
 
 // wait returns until when to keep back an instance that is about to be replaced:

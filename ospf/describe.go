@@ -66,7 +66,7 @@ func (r *Router) describe() {
 	}
 	r.survey()
 	for _, i := range r.ifaces {
-		if i.kept != nil && !(r.cfg.XL.CutVertex && r.advert.MayKeep(i.area, i.kept, r.now)) {
+		if i.kept != nil && (!r.cfg.XL.CutVertex || !r.advert.MayKeep(i.area, i.kept, r.now)) {
 			i.kept = nil
 			r.survey()
 			r.routesChanged()

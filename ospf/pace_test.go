@@ -119,7 +119,7 @@ func TestASuccessorWaitsUntilAStockRouterWillAcceptIt(t *testing.T) {
 		b.flood(seven(3))
 		r.run(second)
 	}
-	expect.Equal(t, "when the two crossed", r.timeline("b", 7, start), "#4 at 0s, #4 at 1.1s, #4 at 1.1s, #4 at 3.1s, #4 at 3.1s")
+	expect.Equal(t, "when the two crossed", r.timeline("b", 7, start), "#4 at 0s, #4 at 1.1s, #4 at 3.1s")
 }
 
 func TestAnInstanceAboutToBeReplacedIsKeptFromAStockRouter(t *testing.T) {
@@ -189,4 +189,107 @@ func TestANextHopJoinsAWorkingRouteLater(t *testing.T) {
 	a.announce(0, toRouter(7, 1))
 	b.announce(0)
 	r.wantRoute(target, "intra-area 12 via 10.0.1.2") // at once, as the other is gone
+}
+
+func TestADRPacesWhatItRefloods(t *testing.T) {
+	r := newWorld(t).router(5, withXL).attach("a", "10.0.1.5/24", p2p).attach("lan", "10.0.2.5/24")
+	r.settle()
+	a := r.peer("a", 4).full()
+	b, _ := r.peer("lan", 2).claim(5, 3).full(), r.peer("lan", 3).claim(5, 3).full()
+	r.rest()
+	start := r.now
+	a.flood(seven(1).age(100))
+	r.run(200 * ms)
+	b.flood(seven(2))
+	r.run(2 * second)
+	if got, want := r.timeline("lan", 7, start), "#1 at 0s, #2 at 1.1s"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestSection13_Step8_AnswersOnceASecond(t *testing.T) {
+	for _, mode := range []ospf.Mode{ospf.Off, ospf.Strict} {
+		r, a, b := pair(t, func(c *ospf.Config) { c.XL.Mode = mode })
+		a.flood(seven(2))
+		r.rest()
+		for range 100 {
+			b.flood(seven(1))
+			r.run(10 * ms)
+		}
+		r.run(second)
+		if got := strings.Count(r.timeline("b", 7, 0), "#2"); got != 1 {
+			t.Errorf("%v: %d answers, want 1", mode, got)
+		}
+	}
+}
+
+func TestSection13_Step8_WithTheSameSequenceNumber(t *testing.T) {
+	for _, mode := range []ospf.Mode{ospf.Off, ospf.Strict} {
+		r, a, b := pair(t, func(c *ospf.Config) { c.XL.Mode = mode })
+		newer, older := seven(1), seven(2).seq(1)
+		if newer.build().Header().Recency(older.build().Header()) < 0 {
+			newer, older = older, newer
+		}
+		a.flood(newer)
+		r.rest()
+		for range 6 {
+			b.flood(older)
+			r.run(5 * second)
+		}
+		if r.timeline("b", 7, 0) == "" {
+			t.Errorf("%v: six older instances in 30s had no answer", mode)
+		}
+	}
+}
+
+func TestARequestIsAnsweredThoughTheSuccessorCouldBeHeld(t *testing.T) {
+	r, a, b := pair(t, withXL)
+	a.runsXL(prompt)
+	a.announce(0, toRouter(7, 1), toRouter(8, 1))
+	x := func(n int, links ...codec.Link) lsa { return routerLSA(n, 0, append(links, toRouter(2, 1))...) }
+	a.flood(x(7, toRouter(8, 1)).age(100), x(8, toRouter(7, 1)))
+	r.rest()
+	start := r.now
+	a.flood(x(8).seq(2))
+	b.request(x(7)) // it is still Loading, though we are Full
+	r.run(5 * ms)
+	a.flood(x(7).seq(2))
+	r.run(4 * second)
+	if r.timeline("b", 7, start) == "" {
+		t.Error("the request had no answer")
+	}
+}
+
+func TestOthersTurnsDoNotKeepAnInstanceBackForEver(t *testing.T) {
+	r, a, _ := pair(t, withXL)
+	for n := range 100 {
+		a.flood(routerLSA(100+n, 0))
+	}
+	r.rest()
+	start := r.now
+	for n := range 100 {
+		a.flood(routerLSA(100+n, 0, toRouter(7, 1)).seq(2))
+		if n == 0 {
+			a.flood(seven(1).age(10))
+		}
+		r.run(40 * ms)
+	}
+	r.run(second)
+	if got := r.timeline("b", 7, start); got != "#1 at 50ms" {
+		t.Errorf("got %s, want #1 at 50ms", got)
+	}
+}
+
+func TestOlderCopiesDoNotPutOffTheSuccessorForEver(t *testing.T) {
+	r, a, b := pair(t, withXL)
+	b.flood(seven(1))
+	a.flood(seven(2).age(0))
+	start := r.now
+	for range 40 { // each copy is read before the timer that is due with it
+		r.now += 100 * ms
+		b.flood(seven(1))
+	}
+	if got := r.timeline("b", 7, start); got == "" {
+		t.Error("nothing was sent in 4s")
+	}
 }

@@ -151,7 +151,7 @@ func (n *neighbor) noteAccepted(h codec.LSAHeader) {
 		return
 	}
 	theirs := n.iface.lookup(h.LSAKey)
-	if theirs != nil && theirs.Header().Sequence != h.Sequence {
+	if theirs != nil && h.Recency(theirs.HeaderAt(n.iface.router.now)) != 0 {
 		theirs = nil
 		if slices.ContainsFunc(a.holdings(), func(held xl.Holding) bool { return held.LSA == h.LSAKey && held.Theirs >= h.Sequence }) {
 			return // it is no news to the neighbour

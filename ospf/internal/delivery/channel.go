@@ -58,10 +58,11 @@ func (c *Channel) Leave(p *Peer) {
 // Flood queues an instance for all. Those who lack it must [Peer.Expect] it.
 func (c *Channel) Flood(in *lsdb.Instance) { c.outbox.add(in) }
 
-// Supersede is §13 step 5c. It reports whether anyone had yet to acknowledge the old instance.
+// Supersede is §13 step 5c. It reports whether anyone had yet to acknowledge the old
+// instance, or to be answered with it.
 func (c *Channel) Supersede(key codec.LSAKey) (unacknowledged bool) {
 	for _, p := range c.peers {
-		unacknowledged = p.Forget(key) || unacknowledged
+		unacknowledged = p.Forget(key) || p.direct.waiting[key].in != nil || unacknowledged
 	}
 	return unacknowledged
 }

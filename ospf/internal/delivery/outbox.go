@@ -21,6 +21,8 @@ const (
 type outbox struct {
 	queue []*lsdb.Instance
 	paced []timed
+	// waiting holds the instances that were paced and have yet to go.
+	waiting map[codec.LSAKey]wait
 	// sent counts the packets of the burst that ends at burstEnd.
 	sent     int
 	burstEnd time.Duration
@@ -29,6 +31,11 @@ type outbox struct {
 type timed struct {
 	in *lsdb.Instance
 	at time.Duration
+}
+
+type wait struct {
+	timed
+	count int
 }
 
 func (o *outbox) add(in *lsdb.Instance) { o.queue = append(o.queue, in) }
@@ -60,6 +67,9 @@ func (c *Channel) drain(o *outbox, l *Line, to *Peer) time.Duration {
 	if len(o.queue) == 0 {
 		o.queue, next = limit.Recycle(whole), lsdb.Never
 	}
+	if o.idle() {
+		o.waiting = nil
+	}
 	for _, p := range o.paced {
 		next = min(next, p.at)
 	}
@@ -73,6 +83,15 @@ func (c *Channel) pack(o *outbox, l *Line, flooding bool) *codec.Packet {
 	for room := l.Room - codec.UpdateLen; len(o.queue) > 0; o.queue = o.queue[1:] {
 		in := o.queue[0]
 		key := in.Key()
+		w := o.waiting[key]
+		switch {
+		case w.in != in:
+			w.count = 0
+		case w.at > l.Now:
+			continue // another copy is on its way
+		default:
+			delete(o.waiting, key)
+		}
 		if l.Current(key) != in {
 			continue // overtaken by a newer instance
 		}
@@ -81,8 +100,11 @@ func (c *Channel) pack(o *outbox, l *Line, flooding bool) *codec.Packet {
 			c.AckLater(ageing.PlainHeader(in, l.Now), l.Now)
 			continue
 		}
-		if at := c.earliest(in, l); at > l.Now {
-			o.paced = append(o.paced, timed{in, at})
+		if at := c.earliest(in, l, w.count); at > l.Now {
+			if o.waiting == nil {
+				o.waiting = map[codec.LSAKey]wait{}
+			}
+			o.paced, o.waiting[key] = append(o.paced, timed{in, at}), wait{timed{in, at}, w.count + 1}
 			continue
 		}
 		if room -= in.Len(); room < 0 && len(p.LSAs) > 0 {

@@ -85,21 +85,27 @@ func (c *Channel) JustSent(in *lsdb.Instance, now time.Duration) bool {
 	return p.in == in && p.within(minLSArrival, now)
 }
 
-// earliest returns when an instance may go out.
-func (c *Channel) earliest(in *lsdb.Instance, l *Line) (at time.Duration) {
+// earliest returns when an instance may go out. So that nothing can put it off for
+// ever, it waits for its successor only at first, and for a gap at most twice.
+func (c *Channel) earliest(in *lsdb.Instance, l *Line, waits int) (at time.Duration) {
+	if waits == 0 {
+		at = l.Wait(in, l.Prompt)
+	}
 	// A flush that overtook the instance before it would be forgotten, and that one kept (§13 step 4).
 	last := c.recent.last(in.Key())
-	if last.in != in && last.within(InstanceGap, l.Now) && (last.run >= promptRun || !in.Live() || !l.Prompt) {
-		at = last.at + InstanceGap
+	if waits < 2 && last.in != in && last.within(InstanceGap, l.Now) && (last.run >= promptRun || !in.Live() || !l.Prompt) {
+		at = max(at, last.at+InstanceGap)
 	}
-	return max(at, l.Wait(in, l.Prompt))
+	return at
 }
 
 // Accepted notes that a neighbour has only now accepted an instance, from whomever,
 // and will not accept the next one yet. The instance is nil if it is older than ours.
 func (c *Channel) Accepted(key codec.LSAKey, theirs *lsdb.Instance, now time.Duration) {
 	// Its retransmissions must not put off our answer for ever.
-	if last := c.recent.last(key); last.in != theirs || !last.within(InstanceGap, now) {
+	// Nor does what one router of a LAN has accepted free us to send it to the others.
+	last := c.recent.last(key)
+	if !last.within(InstanceGap, now) || last.in != theirs && (theirs == nil || len(c.peers) == 1) {
 		c.recent.note(key, theirs, now)
 	}
 }
