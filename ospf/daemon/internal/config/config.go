@@ -80,6 +80,10 @@ func Parse(path string, data []byte) (*Config, error) {
 	c.Redistribute = redistribute.Read(f.Table, bgp.CheckRule)
 	c.readKernel(f.Section("kernel"))
 	c.BGP = bgp.Read(f.Table, c.Router.RouterID, c.RouteMetric, &c.Redistribute)
+	if c.BGP != nil && c.BGP.Export.Permit != nil { // announce no route that we do not forward by
+		permit := c.BGP.Export.Permit
+		c.BGP.Export.Permit = func(p netip.Prefix) bool { return permit(p) && c.Kernel.Installs(p) }
+	}
 	if err := f.Err(); err != nil {
 		return nil, err
 	}

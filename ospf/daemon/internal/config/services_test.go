@@ -96,3 +96,17 @@ interface = [
 		t.Errorf("eth0 has %+v", got)
 	}
 }
+
+func TestBGPExportsOnlyWhatTheKernelGets(t *testing.T) {
+	c := configOf(t, `router-id = "10.255.0.1"
+kernel.filter = [{ permit = "10.1.0.0/16", max-length = 32 }]
+[bgp]
+as = 65000
+neighbor = [{ address = "192.0.2.1", as = 65001, families = ["ipv4-unicast"] }]
+export.filter = [{ permit = "10.0.0.0/8", max-length = 32 }]`)
+	for prefix, want := range map[string]bool{"10.1.2.0/24": true, "10.2.0.0/24": false} {
+		if got := c.BGP.Export.Permit(netip.MustParsePrefix(prefix)); got != want {
+			t.Errorf("%s: exported %v, want %v", prefix, got, want)
+		}
+	}
+}

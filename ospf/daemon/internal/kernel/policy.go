@@ -79,6 +79,9 @@ func (p Policy) Without(missing []netip.Addr) Policy {
 	return p
 }
 
+// Installs reports whether a route to a prefix would reach the kernel.
+func (p Policy) Installs(prefix netip.Prefix) bool { return p.filter.Permits(prefix) }
+
 func (p *Policy) permits(prefix lsdb.Prefix) bool {
 	return len(p.filter) == 0 || p.filter.Permits(prefix.Netip())
 }
