@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/interop/events"
@@ -169,11 +170,15 @@ func (w *world) compareTables(flooding *world) {
 	}
 }
 
-func (w *world) compareOutages(flooding *world) {
+func (w *world) compareOutages(flooding *world, otherMargin ...string) {
 	if w.brief == 0 {
 		return
 	}
-	if got, plain := w.outages.Longest, flooding.outages.Longest.Length(); got.Length() > plain+w.brief {
+	margin := w.brief
+	if len(otherMargin) > 0 {
+		margin = must(time.ParseDuration(otherMargin[0]))
+	}
+	if got, plain := w.outages.Longest, flooding.outages.Longest.Length(); got.Length() > plain+margin {
 		names := w.topology.Routers
 		panic(fmt.Sprintf("at %v, an outage of %v from %s to %s; with XL off the longest is %v", got.From, got.Length(), names[got.Source], names[got.Target], plain))
 	}

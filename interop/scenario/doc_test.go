@@ -15,7 +15,8 @@
 //	external 0.0.0.0/0 b metric=20 type2
 //	exact                                # at each "settle", every table is as with XL off
 //	brief 100ms                          # from one "mark" to the next, no outage is longer
-//	                                     # than the longest with XL off by more than this
+//	                                     # than the longest with XL off by more than this, or than
+//	                                     # the duration after that "mark"
 //
 // and then says what happens to it, from its first convergence on:
 //

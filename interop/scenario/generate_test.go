@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -77,16 +78,22 @@ func generateBrief(seed uint64) string {
 	g.say("wait 10s") // for the MinLSInterval of the first convergence
 	for range 30 {
 		n := g.IntN(len(g.links))
-		name := fmt.Sprint("l", n)
+		name, down := fmt.Sprint("l", n), slices.Clone(g.pending)
 		switch {
-		case len(g.pending) > 0 && g.chance(0.25*float64(len(g.pending))):
-			g.toggle(pick(g, g.pending...), "", "")
+		case len(down) > 0 && g.chance(0.25*float64(len(down))):
+			name = pick(g, down...)
+			g.toggle(name, "", "")
 		case g.chance(0.2):
 			g.say("cost %s r%d %d", name, pick(g, g.links[n].ends...), 1+g.IntN(30))
 		default:
 			g.toggle(name, "down "+name, "up "+name)
 		}
-		g.say("wait %s\nmark", pick(g, "70s", "70s", "4m"))
+		g.say("wait %s", pick(g, "70s", "70s", "4m"))
+		if seed%2 == 1 && len(g.pending) < len(down) && g.links[must(strconv.Atoi(name[1:]))].lan {
+			g.say("mark 5s") // a stock DR does not wait for an exchange that takes a round longer
+		} else {
+			g.say("mark")
+		}
 	}
 	return g.String()
 }

@@ -263,7 +263,7 @@ func play(script string) (checks int, err error) {
 			}
 		}
 		if at.words[0] == "mark" {
-			w.compareOutages(twin)
+			w.compareOutages(twin, at.words[1:]...)
 		}
 		if w.do(at); twin != nil {
 			if twin.do(at); at.words[0] == "settle" {
