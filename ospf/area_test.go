@@ -1,7 +1,10 @@
 package ospf_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
@@ -148,4 +151,106 @@ func TestSection12_4_3_BackboneRangesAreIgnoredInTransitAreas(t *testing.T) {
 	rt[1].configure(withArea(0, ospf.Normal, ranges(ospf.Range{Prefix: prefix("30.0.0.0/8")})))
 	rt[1].settle()
 	rt[2].wantPrefixLSAs(1, codec.TypeSummary, "30.0.0.0/24 10")
+}
+
+func TestFiltersBetweenAreas(t *testing.T) {
+	within := func(permit bool, p string) ospf.FilterRule {
+		return ospf.FilterRule{Permit: permit, Prefix: prefix(p), MaxLength: 32}
+	}
+	outside, abr, inside := border(t)
+	for name, c := range map[string]int{"20.0.1.1": 1, "20.0.2.1": 5, "21.0.0.1": 1} {
+		inside.attach(name, name+"/24", passive, inArea(1), cost(c))
+	}
+	outside.attach("n", "30.0.0.1/24", passive)
+	abr.settle()
+	abr.configure(withArea(1, ospf.Normal, ranges(ospf.Range{Prefix: prefix("20.0.0.0/16")}), func(a *ospf.AreaConfig) {
+		a.ImportFilter = ospf.Filter{within(true, "30.0.0.0/8")}
+		a.ExportFilter = ospf.Filter{within(false, "20.0.2.0/24"), within(true, "20.0.0.0/8")}
+	}))
+	abr.settle()
+	inside.wantPrefixLSAs(2, codec.TypeSummary, "30.0.0.0/24 20")
+	outside.wantPrefixLSAs(2, codec.TypeSummary, "20.0.0.0/16 11") // what is denied adds nothing to its range
+	abr.wantRoute("21.0.0.0/24", "intra-area 11 via 10.0.2.3")
+}
+
+func TestAnImportFilterLeavesAStubAreaItsDefault(t *testing.T) {
+	_, abr, inside := border(t, withArea(1, ospf.Stub, func(a *ospf.AreaConfig) {
+		a.ImportFilter = ospf.Filter{{Prefix: prefix("0.0.0.0/0"), MaxLength: 32}}
+	}))
+	abr.settle()
+	inside.wantPrefixLSAs(2, codec.TypeSummary, "0.0.0.0/0 1")
+}
+
+func TestRFC3509_ABRTypes(t *testing.T) {
+	for kind, want := range map[ospf.ABRType]string{ospf.ABRStandard: "yes yes yes", ospf.ABRIBM: "no yes yes", ospf.ABRCisco: "no no yes"} {
+		w := newWorld(t)
+		left, r, right := w.router(1), w.router(2, func(c *ospf.Config) { c.ABRType = kind }), w.router(3)
+		wire(1, left, r, inArea(1))
+		wire(2, r, right, inArea(2))
+		summarizes := func() string {
+			w.settle()
+			if _, ok := left.Route(prefix("10.0.2.0/24")); ok {
+				return "yes"
+			}
+			return "no"
+		}
+		absent := summarizes()
+		r.attach("backbone", "10.0.0.2/24")
+		active := summarizes()
+		r.relink("backbone", down)
+		expect.Equal(t, string(kind)+", with a backbone that is absent, down and up", absent+" "+summarizes()+" "+active, want)
+	}
+}
+
+func TestSection15_AVirtualLinkHasItsOwnTimersAndKeys(t *testing.T) {
+	rt, old, next := figure17(t), key(1, codec.MD5), extended(key(2, codec.HMACSHA256))
+	old.SendUntil, old.AcceptUntil = epoch.Add(10*minute), epoch.Add(11*minute)
+	next.AcceptFrom, next.SendFrom = epoch.Add(9*minute), epoch.Add(10*minute)
+	timers := ospf.Timers{HelloInterval: 3 * second, DeadInterval: 100 * second, RetransmitInterval: 20 * second, TransmitDelay: 30 * second}
+	r := rt[1]
+	for near, far := range map[int]int{1: 4, 4: 1} {
+		rt[near].configure(func(c *ospf.Config) {
+			c.VirtualLinks = []ospf.VirtualLinkConfig{{Peer: id(far), TransitArea: 1, Timers: timers, Keys: []ospf.Key{old, next}}}
+		})
+	}
+	routed := func(d time.Duration, kind codec.PacketType) []packet {
+		r.run(d)
+		return slices.DeleteFunc(r.take(kind), func(p packet) bool { return !p.routed })
+	}
+	for _, k := range []ospf.Key{old, next} {
+		hellos := routed(7*minute, codec.PacketHello)
+		last := hellos[len(hellos)-1]
+		expect.Equal(t, "intervals", fmt.Sprint(last.Hello.HelloInterval, last.Hello.DeadInterval), "3 100")
+		expect.Equal(t, fmt.Sprint("signed with key ", k.ID), k.Verify(&last.Packet, quad("10.0.1.1")), true)
+		r.wantState(4, "Full")
+	}
+
+	rt[4].crash()
+	r.configure(on("left", cost(3)))
+	updates := routed(25*second, codec.PacketUpdate)
+	expect.Equal(t, "age", updates[0].LSAs[0].Header().Seconds(), 30)
+	expect.Equal(t, "time to the retransmission", updates[len(updates)-1].at-updates[0].at, 20*second)
+}
+
+func TestSection15_AVirtualLinksKeysHaveLifetimes(t *testing.T) {
+	const name = "virtual-4.4.4.4-via-0.0.0.1"
+	for _, c := range []struct {
+		lifetime ospf.Key
+		sends    uint32
+		drop     string
+	}{
+		{ospf.Key{AcceptFrom: epoch.Add(hour)}, 1, "key-id 1, ours [2]"},
+		{ospf.Key{AcceptUntil: epoch}, 1, "key-id 1, ours [2]"},
+		{ospf.Key{SendFrom: epoch.Add(hour)}, 2, ""},
+		{ospf.Key{SendUntil: epoch}, 2, ""},
+	} {
+		rt, lasting := figure17(t), key(1, codec.MD5)
+		c.lifetime.Key = lasting.Key
+		for n, last := range map[int]ospf.Key{1: c.lifetime, 4: lasting} {
+			rt[n].configure(func(c *ospf.Config) { c.VirtualLinks[0].Keys = []ospf.Key{key(2, codec.MD5), last} })
+		}
+		rt[1].settle()
+		rt[1].wantDrop(name, c.drop)
+		expect.Equal(t, "key", rt[1].iface(name).KeyID, c.sends)
+	}
 }

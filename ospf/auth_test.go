@@ -161,3 +161,44 @@ func TestAppendixD_3_TheLastKeyOutlivesItsLifetime(t *testing.T) {
 	expect.Equal(t, "type", r.last(codec.PacketHello).AuthType, codec.AuthDigest)
 	expect.Equal(t, "notices", r.logged("no key is valid now"), 1)
 }
+
+func TestRFC7474_NumbersOutlastTheNeighborUntilTheKeysChange(t *testing.T) {
+	k := extended(key(1, codec.HMACSHA256))
+	r, p := lone(t, 2, keys(k))
+	recorded := p.encode(p.helloPacket())
+	p.sendBytes(recorded)
+	r.settle()
+	r.relink("a", down)
+	r.relink("a", up)
+	r.configure(on("a", keys(k), cost(7)))
+	p.sendBytes(recorded)
+	r.wantDrop("a", "replay 1, ours 1")
+	r.wantState(2, "Down")
+
+	r.configure(on("a", keys(k, extended(key(2, codec.HMACSHA256)))))
+	p.authSeq = 0 // it has lost its count
+	p.hello()
+	r.wantState(2, "ExStart")
+}
+
+func TestAppendixD_3_AKeyIsRefusedBeforeItsTime(t *testing.T) {
+	next := key(2, codec.MD5)
+	next.AcceptFrom = epoch.Add(minute)
+	r, p := lone(t, 2, keys(next, key(1, codec.MD5)))
+	p.hello()
+	r.wantDrop("a", "key-id 2, ours [1]")
+	r.run(minute)
+	p.hello()
+	r.wantState(2, "ExStart")
+}
+
+func TestAppendixD_3_AKeyIsNotSentAfterItsTime(t *testing.T) {
+	brief := key(2, codec.MD5)
+	brief.SendUntil = epoch.Add(minute)
+	r, _ := lone(t, 2, keys(key(1, codec.MD5), brief))
+	for _, want := range []uint32{2, 1} {
+		r.run(45 * second)
+		used, _ := new(r.last(codec.PacketHello)).AuthKey()
+		expect.Equal(t, "key", used, want)
+	}
+}

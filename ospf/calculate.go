@@ -1,7 +1,6 @@
 package ospf
 
 import (
-	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -61,8 +60,9 @@ func (i *iface) follow(path routing.VirtualPath) {
 		i.down("no path through the transit area")
 		return
 	}
-	on := i.router.byIndex[path.Hops.List[0].Index]
-	out := on[max(slices.IndexFunc(on, func(out *iface) bool { return out.addr.Contains(path.Hops.List[0].Gateway) }), 0)]
+	hop := path.Hops.List[0]
+	inTransit := func(out *iface) bool { return out.area.ID == path.Transit && out.speaks() }
+	out := prefer(i.router.byIndex[hop.Index], func(out *iface) bool { return inTransit(out) && out.addr.Contains(hop.Gateway) }, inTransit)
 	if path.Cost != i.cost || out.addr != i.addr {
 		i.cost, i.addr, i.router.undescribed = path.Cost, out.addr, true
 	}

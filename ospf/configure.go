@@ -123,10 +123,13 @@ type subnet struct {
 
 // subnets divides a link among the settings that select its addresses.
 func (r *Router) subnets(link Link) (all []subnet) {
-	byTable := map[int][]netip.Prefix{}
+	byTable, tableOf := map[int][]netip.Prefix{}, map[netip.Prefix]int{}
 	for _, addr := range link.Addrs {
-		k := r.cfg.Select(link, addr.Addr())
-		byTable[k] = append(byTable[k], addr)
+		k, known := tableOf[addr.Masked()] // a subnet goes by the first of its addresses that is selected
+		if !known || k < 0 || link.Loopback {
+			k = r.cfg.Select(link, addr.Addr())
+		}
+		tableOf[addr.Masked()], byTable[k] = k, append(byTable[k], addr)
 	}
 	if len(link.Addrs) == 0 {
 		byTable[r.cfg.Select(link, netip.Addr{})] = nil // so that its lack shows
@@ -139,6 +142,11 @@ func (r *Router) subnets(link Link) (all []subnet) {
 		}
 		for _, addrs := range site.Subnets(byTable[k], link.Loopback || cfg.Passive) {
 			all = append(all, subnet{cfg, k, addrs})
+		}
+	}
+	if slices.ContainsFunc(all, func(s subnet) bool { return !s.cfg.Passive && !site.OnlyHosts(s.addrs, link.Peers) }) {
+		for k, s := range all { // a service address must not make the link unnumbered
+			all[k].cfg.Passive = s.cfg.Passive || site.OnlyHosts(s.addrs, link.Peers)
 		}
 	}
 	return all
@@ -160,6 +168,9 @@ func (r *Router) attach(link Link) {
 		}
 	}
 	for _, i := range had {
+		if !slices.Contains(link.Addrs, i.addr) {
+			i.down("its address changed") // first, since no goodbye can come from it
+		}
 		if !slices.Contains(have, i) {
 			r.detach(i)
 		}
@@ -205,10 +216,13 @@ func (i *iface) configure(cfg InterfaceConfig) {
 		n.deadAt = min(n.deadAt+max(cfg.DeadInterval-i.cfg.DeadInterval, 0), now+cfg.DeadInterval)
 		n.owed.Hasten(now + cfg.RetransmitInterval)
 	}
+	if cfg.Timers != i.cfg.Timers && i.speaks() {
+		i.promptHello()
+	}
 	if i.waitUntil != never {
 		i.waitUntil = min(i.waitUntil, now+cfg.DeadInterval)
 	}
-	i.cfg, i.pollAt = cfg, min(i.pollAt, now+cfg.PollInterval)
+	i.cfg, i.pollAt, i.attemptUntil = cfg, min(i.pollAt, now+cfg.PollInterval), min(i.attemptUntil, now+cfg.DeadInterval)
 	i.keys.SetKeys(each(cfg.Keys, func(k Key) auth.Key { return auth.Key(k) }))
 }
 

@@ -142,6 +142,7 @@ func (i *iface) transitPrefix() TransitPrefix {
 	switch {
 	case i.cfg.TransitPrefix != "":
 		return i.cfg.TransitPrefix
+	case len(i.router.byIndex[i.link.Index]) > 1: // the far end may announce no address on this one
 	case i.cfg.Type == PointToPoint && i.addr.Bits() >= 30 && !i.cfg.Passive && i.router.cfg.XL.Mode != Off && !i.stockPeer:
 		// A subnet that comes and goes with its link is a change of reachability,
 		// which XL must send to everyone.

@@ -22,6 +22,7 @@
 //	packet.go                sending and receiving (§8)
 //	interface.go             the interface state machine (§9)
 //	neighbor.go, hello.go    the neighbour state machine and Hellos (§10)
+//	twin.go                  another router with our ID, behind a stock neighbour
 //	exchange.go, request.go  its states during database exchange (§10.6 to §10.9)
 //	update.go                receiving updates (§13)
 //	flood.go                 installing, flooding and flushing (§13.3, §14)

@@ -3,6 +3,7 @@ package ospf_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf"
@@ -287,4 +288,17 @@ func TestRFC5250_FloodingScopes(t *testing.T) {
 	p.flood(opaqueLSA(codec.TypeOpaqueLink, 2), opaqueLSA(codec.TypeOpaqueArea, 2), opaqueLSA(codec.TypeOpaqueAS, 2))
 	r.wantSent("normal>all lsu opaque-as 200.0.0.0 #1", "same>all lsu opaque-area 200.0.0.0 #1, opaque-as 200.0.0.0 #1")
 	expect.Equal(t, "link scope", r.Database(codec.TypeOpaqueLink)[0].Interface, "in")
+}
+
+func TestSection13_Step5a_MinLSArrivalIsASetting(t *testing.T) {
+	for _, least := range []time.Duration{100 * ms, 3 * second} {
+		r, a, _ := pair(t, func(c *ospf.Config) { c.MinLSArrival = least })
+		a.flood(news)
+		r.run(least - ms)
+		a.flood(news.seq(2))
+		r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #1")
+		r.run(ms)
+		a.flood(news.seq(2))
+		r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #2")
+	}
 }

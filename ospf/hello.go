@@ -49,14 +49,14 @@ func (i *iface) sendHellos() {
 }
 
 // standsBy reports whether a subnet of a point-to-point link waits to be spoken to.
-// A neighbour with one interface there takes every Hello for it, whatever the source,
-// and drops the adjacency at one that does not list it.
+// A neighbour with one interface there takes every Hello of its area for it, whatever
+// the source, and drops the adjacency at one that does not list it.
 func (i *iface) standsBy() bool {
-	if i.cfg.Type != PointToPoint || len(i.neighbors) > 0 {
-		return false
+	rival := func(other *iface) bool {
+		return other.cfg.Type == PointToPoint && other.area == i.area && other.speaks()
 	}
-	on := i.router.byIndex[i.link.Index]
-	return slices.ContainsFunc(on, func(other *iface) bool { return len(other.neighbors) > 0 }) || on[slices.IndexFunc(on, (*iface).speaks)] != i
+	heard := func(other *iface) bool { return rival(other) && len(other.neighbors) > 0 }
+	return rival(i) && !heard(i) && prefer(i.router.byIndex[i.link.Index], heard, rival) != i
 }
 
 // sayGoodbye sends a Hello that lists nobody, so that neighbours need not wait
@@ -92,8 +92,8 @@ func (i *iface) unicastHello(p *codec.Packet) {
 	}
 	i.pollAt = now + i.cfg.PollInterval
 	for _, static := range i.cfg.Neighbors {
-		if (everyone || eligible && static.Eligible) && i.neighborAt(static.Address) == nil && !i.has(static.Address) {
-			i.send(p, static.Address)
+		if to := static.Address; (everyone || eligible && static.Eligible) && i.reaches(to) && i.neighborAt(to) == nil && !i.has(to) {
+			i.send(p, to)
 		}
 	}
 }
@@ -141,6 +141,9 @@ func (i *iface) admit(n *neighbor, source netip.Addr, id codec.ID) (*neighbor, *
 	}
 	if i.virtual != nil {
 		source = i.virtual.Address
+	}
+	for _, other := range r.byIndex[i.link.Index] { // it may have taken another subnet's packets for ours
+		i.keys.Sequence = max(i.keys.Sequence, other.keys.Sequence)
 	}
 	i.promptHello()
 	return i.addNeighbor(id, source), nil

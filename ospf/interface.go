@@ -86,6 +86,11 @@ func (i *iface) has(addr netip.Addr) bool {
 	return slices.ContainsFunc(i.link.Addrs, func(p netip.Prefix) bool { return p.Addr() == addr })
 }
 
+// reaches reports whether a neighbour may have an address (§8.2).
+func (i *iface) reaches(addr netip.Addr) bool {
+	return i.single() || i.addr.IsSingleIP() || i.addr.Contains(addr)
+}
+
 // update takes in the latest state of the link and the settings.
 func (i *iface) update(link Link, cfg InterfaceConfig) {
 	r := i.router
@@ -102,7 +107,7 @@ func (i *iface) update(link Link, cfg InterfaceConfig) {
 	if cost != i.cost || !slices.Equal(link.Addrs, i.link.Addrs) || !maps.EqualFunc(link.Peers, i.link.Peers, slices.Equal) {
 		r.interfacesChanged()
 	}
-	announce := cfg.Priority != i.cfg.Priority || cfg.Timers != i.cfg.Timers
+	announce := cfg.Priority != i.cfg.Priority
 	i.link, i.addr, i.cost = link, addr, cost
 	i.configure(cfg)
 	switch {

@@ -42,6 +42,8 @@ type neighbor struct {
 	deadAt time.Duration
 	// graceUntil is the end of the grace period while we help it restart, or zero.
 	graceUntil time.Duration
+	// agreedAt is its last Hello while its LSAs listed us only where we are.
+	agreedAt   time.Duration
 	authHeard  auth.Window
 	xl         routerinfo.XL // as it says; see runsXL
 	ddSequence uint32

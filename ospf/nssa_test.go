@@ -191,3 +191,49 @@ func TestADeposedTranslatorCanStop(t *testing.T) {
 		expect.Equal(t, "done", low.done, true)
 	}
 }
+
+func TestRFC3101_2_3_TheForwardingAddressLeadsToUsAlone(t *testing.T) {
+	const anycast = "40.0.0.53/32"
+	for name, c := range map[string]struct {
+		link, want   string
+		ours, theirs []string
+		cost         int
+	}{
+		"the router ID":                    {link: "10.0.2.x/24", ours: []string{anycast, "3.3.3.3/32"}, want: "3.3.3.3"},
+		"the router ID, whoever echoes it": {link: "x.x.x.x/32", ours: []string{"3.3.3.3/32"}, theirs: []string{"3.3.3.3/32"}, want: "3.3.3.3"},
+		"a loopback":                       {link: "10.0.2.x/24", ours: []string{anycast}, want: "40.0.0.53"},
+		"not one that another has":         {link: "10.0.2.x/24", ours: []string{anycast, "40.0.0.3/32"}, theirs: []string{anycast}, want: "40.0.0.3"},
+		"a link before one with a cost":    {link: "10.0.2.x/24", ours: []string{anycast}, cost: 5, want: "10.0.2.3"},
+		"one with a cost before none":      {link: "x.x.x.x/32", ours: []string{anycast}, cost: 5, want: "40.0.0.53"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			other, r := w.router(2, nssa, on("lo", inArea(1))), w.router(3, nssa, on("lo", inArea(1), cost(c.cost)))
+			join("a", c.link, []option{p2p, inArea(1)}, other, r)
+			r.plug("lo", c.ours...).redistribute(target, 5)
+			w.settle()
+			other.plug("lo", c.theirs...)
+			w.settle()
+			other.wantPrefixLSAs(3, codec.TypeNSSA, "20.0.0.0/24 5 to "+c.want+" P")
+		})
+	}
+}
+
+func TestType7DefaultComesBesideASummary(t *testing.T) {
+	_, abr, inside := border(t, withArea(1, ospf.NSSA, noSummary))
+	for want, d := range map[string]ospf.Type7Default{"0.0.0.0/0 4": {Metric: 4}, "0.0.0.0/0 9 type2": {Metric: 9, Type2: true}} {
+		abr.configure(withArea(1, ospf.NSSA, noSummary, func(a *ospf.AreaConfig) { a.Type7Default = &d }))
+		abr.settle()
+		inside.wantPrefixLSAs(2, codec.TypeNSSA, want)
+		inside.wantPrefixLSAs(2, codec.TypeSummary, "0.0.0.0/0 1")
+	}
+}
+
+func TestRFC3101_3_2_ARangeWithACost(t *testing.T) {
+	outside, abr, inside := border(t, withArea(1, ospf.NSSA, func(a *ospf.AreaConfig) {
+		a.ExternalRanges = []ospf.Range{{Prefix: prefix("20.0.0.0/8"), Cost: 77}}
+	}))
+	inside.redistribute(target, 5)
+	abr.settle()
+	outside.wantPrefixLSAs(2, codec.TypeExternal, "20.0.0.0/8 77")
+}

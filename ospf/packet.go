@@ -21,7 +21,7 @@ func (r *Router) Receive(now time.Duration, index int, source, destination netip
 	r.begin(now)
 	p := &r.in
 	err := p.Decode(data)
-	i := r.receiver(index, source, destination, p.AreaID)
+	i := r.receiver(index, source, destination, p)
 	if i == nil || !i.speaks() || !source.Is4() {
 		return
 	}
@@ -47,25 +47,31 @@ func (r *Router) Receive(now time.Duration, index int, source, destination netip
 }
 
 // receiver picks the interface for a packet among those of a link (§8.2), or nil.
-func (r *Router) receiver(index int, source, destination netip.Addr, areaID codec.ID) *iface {
+func (r *Router) receiver(index int, source, destination netip.Addr, p *codec.Packet) *iface {
 	on, addrs := r.byIndex[index], r.links[index].Addrs
 	if len(on) == 1 && len(addrs) <= 1 {
 		return on[0]
 	}
-	owner := func(addr netip.Addr) *iface {
-		if k := slices.IndexFunc(on, func(i *iface) bool { return i.has(addr) }); k >= 0 {
-			return on[k]
+	near := site.Nearest(addrs, source)
+	return prefer(on,
+		func(i *iface) bool { return i.has(destination) },
+		func(i *iface) bool { return i.neighborAt(source) != nil && i.area.ID == p.AreaID },
+		func(i *iface) bool {
+			return p.Type == codec.PacketHello && i.addr.Contains(source) && i.mask() == p.Hello.Mask
+		},
+		func(i *iface) bool { return i.addr.Masked() == near && near.IsValid() },
+		// A source on a subnet where OSPF does not run is for none of them.
+		func(i *iface) bool { return !near.IsValid() && i.speaks() && i.area.ID == p.AreaID },
+		func(i *iface) bool { return !near.IsValid() && i.speaks() },
+	)
+}
+
+// prefer returns the first interface to pass the first test that any passes, or nil.
+func prefer(among []*iface, tests ...func(*iface) bool) *iface {
+	for _, test := range tests {
+		if k := slices.IndexFunc(among, test); k >= 0 {
+			return among[k]
 		}
-		return nil
-	}
-	if i := owner(destination); i != nil {
-		return i
-	}
-	if near, ok := site.Nearest(addrs, source); ok {
-		return owner(near) // which is nil if OSPF does not run on that subnet
-	}
-	if k := slices.IndexFunc(on, func(i *iface) bool { return i.speaks() && i.area.ID == areaID }); k >= 0 || len(on) > 0 {
-		return on[max(k, 0)]
 	}
 	return nil
 }
@@ -85,7 +91,7 @@ func (i *iface) checkHeader(p *codec.Packet, source, destination netip.Addr) *Dr
 		return mismatch(DropDestination, destination, i.addr.Addr())
 	case p.AreaID != i.area.ID:
 		return mismatch(DropArea, p.AreaID, i.area.ID)
-	case !i.single() && !i.addr.IsSingleIP() && !i.addr.Contains(source):
+	case !i.reaches(source):
 		return mismatch(DropSubnet, source.String(), i.addr.String())
 	case p.RouterID == i.router.cfg.RouterID:
 		return mismatch(DropRouterID, p.RouterID, p.RouterID)
@@ -115,6 +121,7 @@ func (i *iface) accept(p *codec.Packet, source, destination netip.Addr, n *neigh
 	switch p.Type {
 	case codec.PacketHello:
 		n.receiveHello(&p.Hello)
+		return n.lookForTwin()
 	case codec.PacketDD:
 		return n.receiveDD(p.DD, p.Headers)
 	case codec.PacketRequest:

@@ -191,3 +191,33 @@ func TestStopTakesLeave(t *testing.T) {
 	other.wantRoute(target, "")
 	other.wantDatabase(codec.TypeExternal)
 }
+
+func TestStubOnShutdown(t *testing.T) {
+	w, drain := newWorld(t), func(c *ospf.Config) { c.StubOnShutdown = 20 * second }
+	r1, r2, r3 := w.router(1, drain), w.router(2, drain), w.router(3)
+	wire(1, r1, r2)
+	wire(2, r2, r3)
+	wire(3, r1, r3, cost(100))
+	r3.attach("lo", "3.3.3.3/32")
+	w.settle()
+	stop := func(r *router) {
+		r.Stop(w.now)
+		r.step()
+	}
+	stop(r2)
+	w.run(20*second - ms)
+	r1.wantRoute("3.3.3.3/32", "intra-area 100 via 10.0.3.3")
+	r1.wantState(2, "Full")
+	w.run(3 * second)
+	expect.Equal(t, "done", r2.done, true)
+
+	stop(r1)
+	stop(r1)
+	w.run(3 * second)
+	expect.Equal(t, "done when told twice", r1.done, true)
+
+	alone := w.router(4, drain).attach("a", "10.0.9.4/24")
+	stop(alone)
+	w.run(3 * second)
+	expect.Equal(t, "done without neighbours", alone.done, true)
+}

@@ -8,6 +8,7 @@ package ospf_test
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -105,11 +106,11 @@ type router struct {
 
 type packet struct {
 	codec.Packet
-	link        string
-	destination netip.Addr
-	routed      bool
-	at          time.Duration
-	data        []byte
+	link                string
+	source, destination netip.Addr
+	routed              bool
+	at                  time.Duration
+	data                []byte
 }
 
 type setting = func(*ospf.Config)
@@ -148,10 +149,8 @@ func (r *router) boot(b ospf.Boot) {
 	if b.Grace == 0 {
 		clear(r.fib)
 	}
-	for _, ic := range r.cfg.Interfaces {
-		if link, ok := r.links[ic.Name]; ok {
-			r.SetLink(r.now, link)
-		}
+	for _, name := range slices.Sorted(maps.Keys(r.links)) {
+		r.SetLink(r.now, r.links[name])
 	}
 }
 
@@ -201,11 +200,20 @@ func on(name string, options ...option) setting {
 func (r *router) attach(name, address string, options ...option) *router {
 	r.t.Helper()
 	r.configure(on(name, options...))
-	r.links[name] = ospf.Link{
-		Name: name, Index: len(r.links) + 1, Up: true, MTU: 1500, Loopback: name == "lo",
-		Addrs: []netip.Prefix{prefix(strings.ReplaceAll(address, "x", fmt.Sprint(r.n)))},
+	return r.plug(name, address)
+}
+
+// plug gives a link these addresses, and makes the link if need be, but no settings for it.
+func (r *router) plug(name string, addresses ...string) *router {
+	if _, exists := r.links[name]; !exists {
+		r.links[name] = ospf.Link{Name: name, Index: len(r.links) + 1, Up: true, MTU: 1500, Loopback: name == "lo"}
 	}
-	r.relink(name, func(*ospf.Link) {})
+	r.relink(name, func(l *ospf.Link) {
+		l.Addrs = nil
+		for _, address := range addresses {
+			l.Addrs = append(l.Addrs, prefix(strings.ReplaceAll(address, "x", fmt.Sprint(r.n))))
+		}
+	})
 	return r
 }
 
@@ -275,7 +283,7 @@ func (r *router) step() {
 }
 
 func (r *router) transmit(out ospf.Packet) {
-	p := packet{destination: out.Destination, routed: out.Routed, at: r.now, data: bytes.Clone(out.Data)}
+	p := packet{source: out.Source, destination: out.Destination, routed: out.Routed, at: r.now, data: bytes.Clone(out.Data)}
 	if err := p.Decode(p.data); err != nil || !p.ChecksumOK() {
 		r.t.Fatalf("sent a bad packet (%v): %x", err, p.data)
 	}
@@ -294,7 +302,7 @@ func (r *router) transmit(out ospf.Packet) {
 	}
 	for _, other := range r.routers {
 		for name, link := range other.links {
-			addressed := len(link.Addrs) > 0 && link.Addrs[0].Addr() == p.destination
+			addressed := slices.ContainsFunc(link.Addrs, func(own netip.Prefix) bool { return own.Addr() == p.destination })
 			if other != r && (name == p.link && (addressed || p.destination.IsMulticast()) || p.routed && addressed) {
 				r.soon(func() {
 					if slices.Contains(r.routers, other) {

@@ -136,20 +136,22 @@ func (a *area) sharesNetworkWith(gateway codec.ID) bool {
 
 // forwardingAddress picks an address that the area has a route to, and that leads
 // to us alone: best our router ID on a loopback, then another there, then that on a
-// stub network, then that on a transit network. A loopback with a cost holds
-// anycast addresses, whose other homes may be out of sight.
+// stub network, then that on a transit network. A loopback with a cost comes last:
+// it may hold anycast addresses, whose other homes are out of sight.
 func (a *area) forwardingAddress(self codec.ID) codec.ID {
-	var own, loopback, stub, transit codec.ID
+	var own, loopback, stub, transit, standby codec.ID
 	for k := range a.Ports {
 		p := &a.Ports[k]
 		for _, c := range prefixes(p) {
 			switch addr := c.Prefix.Addr(); {
-			case c.Prefix.Len() == 32 && a.othersAnnounce(c.Prefix):
 			case p.Kind == site.Loopback && addr == self:
 				own = addr
+			case c.Prefix.Len() == 32 && a.othersAnnounce(c.Prefix):
 			case p.Kind == site.Loopback && c.Cost == 0:
 				loopback = cmp.Or(loopback, addr)
-			case p.Kind != site.Loopback && p.Up && c.Prefix.Covers(lsdb.PrefixOf(p.Address(), 32)):
+			case p.Kind == site.Loopback:
+				standby = cmp.Or(standby, addr)
+			case p.Up && c.Prefix.Covers(lsdb.PrefixOf(p.Address(), 32)):
 				stub = cmp.Or(stub, p.Address())
 			}
 		}
@@ -157,7 +159,7 @@ func (a *area) forwardingAddress(self codec.ID) codec.ID {
 			transit = cmp.Or(transit, p.Address())
 		}
 	}
-	return cmp.Or(own, loopback, stub, transit)
+	return cmp.Or(own, loopback, stub, transit, standby)
 }
 
 // othersAnnounce reports whether another router of the area has a prefix as a stub.

@@ -52,8 +52,8 @@ type origin struct {
 	// paced is when the MinLSInterval before the next instance began.
 	paced, refresh time.Duration
 	queued         bool
-	// reclaims counts the instances from elsewhere since the last refresh.
-	reclaims uint8
+	// answered counts the instances in a row that another router has promptly replaced.
+	answered uint8
 }
 
 // An Originator holds all of one router's own LSAs.
@@ -143,15 +143,20 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 }
 
 // Reclaim is §13.4: the database has an instance in our name that we did not make.
-// It reports whether that has happened more often than a restart explains.
+// It reports whether another router seems to have our ID. That one floods an answer
+// to each of our instances, whereas those of an earlier run come in database exchanges.
 func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
-	const afterRestart = 2
+	const byChance, answerTime = 2, time.Minute
 	o := g.origin(s, key)
-	if !o.queued { // otherwise we have yet to answer the last one
-		o.reclaims = min(o.reclaims, afterRestart) + 1
+	switch in := s.DB.Get(key); {
+	case o.queued: // we have yet to answer the last one
+	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
+		o.answered = min(o.answered, byChance) + 1
+	default:
+		o.answered = 0
 	}
 	g.enqueue(o)
-	return o.reclaims > afterRestart
+	return o.answered > byChance
 }
 
 // Reconsider has an LSA compared with the database again, if it is one of ours.
@@ -198,7 +203,7 @@ func (g *Originator) queueRefreshes(now time.Duration) {
 			case o.refresh > now+refreshBatch:
 				g.refresh = min(g.refresh, o.refresh)
 			case o.want.Body != nil:
-				o.refresh, o.reclaims, due = 0, 0, append(due, o)
+				o.refresh, due = 0, append(due, o)
 			case !o.queued:
 				delete(g.origins[s], key)
 			}

@@ -281,8 +281,10 @@ func TestSection13_4_AnLSAThatKeepsComingBackIsContested(t *testing.T) {
 	b := newBench(t)
 	b.want(router(1))
 	for n, want := range []bool{false, false, true} {
-		b.advance(time.Minute)
-		b.scope.DB.Put(router(2).Seq(10 * (n + 1)).At(b.moment.Now))
+		b.advance(10 * time.Second)
+		answer := router(2).Seq(10 * (n + 1)).At(b.moment.Now)
+		answer.Flooded = true
+		b.scope.DB.Put(answer)
 		b.Reclaim(b.scope, router(1).LSAKey)
 		expect.Equal(t, fmt.Sprint("round ", n, ", which counts once"), b.Reclaim(b.scope, router(1).LSAKey), want)
 	}

@@ -59,6 +59,7 @@ func (t *Table) Configure(now time.Duration, delays Delays, rfc1583 bool) {
 		}
 	}
 	t.Delays, t.rfc1583, t.reselect = delays, rfc1583, true
+	t.learnUntil, t.quietFrom = min(t.learnUntil, now+delays.Learn), min(t.quietFrom, now+delays.HoldDown)
 	if t.run != lsdb.Never {
 		t.run = min(t.run, now+max(delays.Initial, delays.Short, delays.Long))
 	}

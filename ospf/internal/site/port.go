@@ -115,15 +115,19 @@ func Subnets(addrs []netip.Prefix, whole bool) [][]netip.Prefix {
 	return groups
 }
 
-// Nearest returns the one of our addresses with the smallest subnet that holds another.
-func Nearest(ours []netip.Prefix, other netip.Addr) (netip.Addr, bool) {
-	var best netip.Prefix
+// OnlyHosts reports whether none of the addresses has a subnet or a peer.
+func OnlyHosts(addrs []netip.Prefix, peers map[netip.Addr][]netip.Prefix) bool {
+	return !slices.ContainsFunc(addrs, func(p netip.Prefix) bool { return !p.IsSingleIP() || len(peers[p.Addr()]) > 0 })
+}
+
+// Nearest returns the smallest of our subnets that holds an address, or the zero prefix.
+func Nearest(ours []netip.Prefix, other netip.Addr) (best netip.Prefix) {
 	for _, p := range ours {
 		if p.Contains(other) && p.Bits() > best.Bits() {
 			best = p
 		}
 	}
-	return best.Addr(), best.IsValid()
+	return best.Masked()
 }
 
 // Primary picks the address to speak from. It keeps the current one while that

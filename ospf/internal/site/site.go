@@ -182,6 +182,42 @@ func (a *Area) RouterLSA(id codec.ID) *lsdb.Instance {
 	return a.DB.Get(codec.LSAKey{Type: codec.TypeRouter, ID: id, AdvRouter: id})
 }
 
+// ListsElsewhere reports whether a neighbour's own LSAs make it adjacent to our
+// router ID on a link where it is not adjacent to us.
+func (a *Area) ListsElsewhere(neighbor, self codec.ID) bool {
+	in, surplus := a.RouterLSA(neighbor), 0
+	if !in.Live() {
+		return false
+	}
+	for link := range in.Links() {
+		switch {
+		case link.Type == codec.LinkPointToPoint && link.ID == self:
+			surplus++
+		case link.Type == codec.LinkTransit && link.ID == link.Data && !slices.ContainsFunc(a.Ports, func(p Port) bool { return p.DR == link.ID }):
+			lan := a.DB.Get(codec.LSAKey{Type: codec.TypeNetwork, ID: link.ID, AdvRouter: neighbor})
+			if lan.Live() && slices.Contains(lan.Network().Routers, self) {
+				return true
+			}
+		}
+	}
+	for k := range a.Ports {
+		if p := &a.Ports[k]; p.Kind != LAN && p.Kind != Virtual && slices.ContainsFunc(p.Adjacent, func(n Neighbor) bool { return n.ID == neighbor }) {
+			surplus--
+		}
+	}
+	return surplus > 0
+}
+
+// LongestDead returns the longest dead interval among the area's ports that can have neighbours.
+func (a *Area) LongestDead() (longest time.Duration) {
+	for k := range a.Ports {
+		if p := &a.Ports[k]; p.Kind > Passive {
+			longest = max(longest, p.Dead)
+		}
+	}
+	return longest
+}
+
 // Options returns the E and N bits of the area (A.2, RFC 3101 §2.1).
 func (a *Area) Options() codec.Options {
 	switch a.Type {

@@ -142,7 +142,7 @@ func TestSubnetsAndNearest(t *testing.T) {
 	}
 	expect.Equal(t, "subnets", fmt.Sprint(site.Subnets(addrs, false)), "[[10.0.0.5/8 5.5.5.5/32] [10.0.1.5/24 10.0.1.6/24]]")
 	expect.Equal(t, "whole", len(site.Subnets(addrs, true)), 1)
-	for other, want := range map[string]string{"10.0.1.2": "10.0.1.5 true", "10.0.2.2": "10.0.0.5 true", "20.0.0.2": "invalid IP false"} {
+	for other, want := range map[string]string{"10.0.1.2": "10.0.1.0/24", "10.0.2.2": "10.0.0.0/8", "20.0.0.2": "invalid Prefix"} {
 		expect.Equal(t, "nearest to "+other, fmt.Sprint(site.Nearest(addrs, netip.MustParseAddr(other))), want)
 	}
 }

@@ -40,8 +40,8 @@ type Config struct {
 	Redistribute redistribute.Policy
 	// MetricsAddress is empty without metrics.
 	MetricsAddress string
-	// BFD is by the index of the interface table, and holds only those with bfd = true.
-	BFD map[int]bfd.Timers
+	// BFD is by the [selector] of the interface table, and holds only those with bfd = true.
+	BFD map[string]bfd.Timers
 	// BGP is nil without [bgp].
 	BGP *bgp.Config
 }
@@ -72,7 +72,7 @@ func Parse(path string, data []byte) (*Config, error) {
 	}
 	c := &Config{
 		Path: path, Router: ospf.DefaultConfig(), RouteMetric: 110, Grace: 2 * time.Minute,
-		BFD: map[int]bfd.Timers{},
+		BFD: map[string]bfd.Timers{},
 	}
 	c.readRouter(f.Table)
 	c.readRestart(f.Section("graceful-restart"))
@@ -133,10 +133,13 @@ func (c *Config) Successor() (*Config, error) {
 // BFDOn returns the BFD settings for one address of a link, if it has any.
 func (c *Config) BFDOn(link ospf.Link, local netip.Addr) (bfd.Link, bool) {
 	k := c.Router.Select(link, local)
-	timers, on := c.BFD[k]
-	if !on {
+	if k < 0 {
 		return bfd.Link{}, false
 	}
 	table := &c.Router.Interfaces[k]
-	return bfd.Link{Name: link.Name, Timers: timers, PointToPoint: table.Type == ospf.PointToPoint || table.TypeByLink && link.PointToPoint}, true
+	timers, on := c.BFD[selector(table)]
+	return bfd.Link{Name: link.Name, Timers: timers, PointToPoint: table.Type == ospf.PointToPoint || table.TypeByLink && link.PointToPoint}, on
 }
+
+// selector tells an interface table from the others, wherever a program moves it among them.
+func selector(table *ospf.InterfaceConfig) string { return fmt.Sprint(table.Name, table.Networks) }

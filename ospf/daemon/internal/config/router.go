@@ -72,12 +72,8 @@ func readArea(t *settings.Table) ospf.AreaConfig {
 	t.Bool("summary-default", &a.SummaryDefault)
 	t.Bool("always-translate", &a.AlwaysTranslate)
 	a.ImportFilter, a.ExportFilter = filter.ReadRules(t.Sections("import-filter")), filter.ReadRules(t.Sections("export-filter"))
-	if t.Has("type7-default") {
-		d, metricType := t.Section("type7-default"), 2
-		a.Type7Default = &ospf.Type7Default{Metric: 1}
-		d.Int("metric", &a.Type7Default.Metric)
-		settings.Range(d, "metric-type", &metricType, 1, 2)
-		a.Type7Default.Type2 = metricType == 2
+	if d := readType7Default(t.Section("type7-default")); t.Has("type7-default") {
+		a.Type7Default = &d
 	}
 	for _, t := range t.Sections("range") {
 		a.Ranges = append(a.Ranges, readRange(t))
@@ -88,6 +84,13 @@ func readArea(t *settings.Table) ospf.AreaConfig {
 		a.ExternalRanges = append(a.ExternalRanges, r)
 	}
 	return a
+}
+
+func readType7Default(t *settings.Table) ospf.Type7Default {
+	metric, metricType := 1, 2
+	t.Int("metric", &metric)
+	settings.Range(t, "metric-type", &metricType, 1, 2)
+	return ospf.Type7Default{Metric: metric, Type2: metricType == 2}
 }
 
 func readRange(t *settings.Table) (r ospf.Range) {
@@ -117,7 +120,7 @@ func (c *Config) readInterface(t *settings.Table) ospf.InterfaceConfig {
 	settings.Choice(t, "transit-prefix", &i.TransitPrefix, ospf.TransitHost, ospf.TransitSubnet, ospf.TransitHide)
 	t.Bool("flood-all", &i.FloodAll)
 	if timers, on := bfd.Read(t); on {
-		c.BFD[len(c.Router.Interfaces)] = timers
+		c.BFD[selector(&i)] = timers
 	}
 	t.Duration("poll-interval", &i.PollInterval)
 	for _, t := range t.Sections("neighbor") {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -24,7 +25,7 @@ func TestBFDAndBGPAreOffByDefault(t *testing.T) {
 		t.Fatalf("%+v, %v", c, err)
 	}
 	c, err = Parse("a.toml", []byte(bgpBase+"bfd = true\n"+bgpSection+bgpNeighbor))
-	if err != nil || c.BGP.Import.Permit != nil || c.BGP.Export.Permit != nil || c.BFD[0] != (bfd.Timers{Interval: 300 * time.Millisecond, Multiplier: 3}) {
+	if err != nil || c.BGP.Import.Permit != nil || c.BGP.Export.Permit != nil || c.BFD[selector(&c.Router.Interfaces[0])] != (bfd.Timers{Interval: 300 * time.Millisecond, Multiplier: 3}) {
 		t.Fatalf("%+v, %v", c, err)
 	}
 }
@@ -81,6 +82,7 @@ interface = [
   { name = "lan", bfd = true, type = "broadcast" },
   { name = "wan", bfd = true, type = "point-to-point" },
 ]`)
+	slices.Reverse(c.Router.Interfaces) // as a program may
 	for _, want := range []struct {
 		link                     string
 		tunnel, on, pointToPoint bool

@@ -1,0 +1,21 @@
+package ospf
+
+import (
+	"fmt"
+	"time"
+)
+
+// twinPatience is what a neighbour gets, beyond a dead interval, to stop listing a link of ours that has failed.
+const twinPatience = 20 * time.Second
+
+// lookForTwin finds another router with our ID in a stock neighbour's LSAs. The other's own
+// may never reach us, since FRR floods nothing between two neighbours with one ID.
+func (n *neighbor) lookForTwin() *Drop {
+	r, a := n.iface.router, n.iface.area
+	if n.state != stateFull || n.runsXL() || r.life.phase != running || !a.ListsElsewhere(n.id, r.cfg.RouterID) {
+		n.agreedAt = r.now
+	} else if r.now > n.agreedAt+a.LongestDead()+twinPatience {
+		return &Drop{Reason: DropRouterID, Theirs: fmt.Sprintf("%v: this neighbour has it on a link where we are not", r.cfg.RouterID)}
+	}
+	return nil
+}
