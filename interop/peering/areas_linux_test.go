@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ospfxl/ospfxl/interop/events"
+	"github.com/ospfxl/ospfxl/interop/internal/labtest"
 	"github.com/ospfxl/ospfxl/interop/internal/livenet"
 )
 
@@ -160,5 +162,44 @@ func TestVirtualLink(t *testing.T) {
 		l.Must(l.Apply(t.Context(), events.Event{Kind: events.SetCost, Link: l.Port("transit", "far").Link, Router: events.Everyone, Cost: 25}))
 		l.Await(l.Forwarding,
 			l.sees(l.Loopback("bird2"), path{kind: inter, cost: 55}, "bird0"), l.sees(l.Loopback("bird0"), path{kind: inter, cost: 55}, "bird2"))
+	})
+}
+
+// FRR as the border router shows that the same is asked of both.
+func TestFiltersBetweenAreas(t *testing.T) {
+	each(t, []livenet.Kind{xl, frr}, func(t *testing.T, kind livenet.Kind) {
+		l := newAreas(t, kind, []string{"bird0"}, []string{"bird1"})
+		const rules = "[{deny = '172.16.%d.1/32'}, {permit = '172.16.0.0/16', min-length = 28, max-length = 30}, {permit = '172.16.0.0/16', min-length = 32}]\n"
+		l.setArea("abr", 1, dialects{
+			xl:  fmt.Sprintf("import-filter = "+rules+"export-filter = "+rules, 0, 1),
+			frr: "filter-list prefix from0 in\nfilter-list prefix from1 out",
+		})
+		var lists string // which FRR must read before their use
+		var filtered, open []labtest.Condition
+		for area, ends := range [][2]string{{"bird0", "bird1"}, {"bird1", "bird0"}} {
+			lists += strings.ReplaceAll(`ip prefix-list from# deny 172.16.#.1/32
+				ip prefix-list from# permit 172.16.0.0/16 ge 28 le 30
+				ip prefix-list from# permit 172.16.0.0/16 ge 32
+				`, "#", fmt.Sprint(area))
+			for host, passes := range map[string]bool{"1/32": false, "2/32": true, "32/27": false, "64/28": true, "96/31": false} {
+				prefix, summary := fmt.Sprintf("172.16.%d.%s", area, host), path{kind: inter, cost: 25}
+				l.R(ends[0]).Areas[area] += "stubnet " + prefix + " { cost 5; };\n"
+				if open = append(open, l.sees(prefix, summary, ends[1])); !passes {
+					summary = path{}
+				}
+				filtered = append(filtered, l.sees(prefix, summary, ends[1]))
+			}
+		}
+		if kind == frr {
+			l.R("abr").Custom = lists + l.R("abr").Config()
+		}
+		l.Start()
+		l.Await(filtered...)
+		l.Hold(2*time.Second, filtered...)
+		if kind == xl {
+			l.R("abr").Areas[1] = ""
+			l.Reload("abr")
+			l.Await(open...)
+		}
 	})
 }

@@ -5,9 +5,11 @@
 // They need root, frr, bird2, tshark, iproute2, ping and (for the package) systemd, and -short skips them.
 //
 //	links_linux_test.go     kinds of link and network, and their limits
-//	life_linux_test.go      stopping, dying, graceful restart, stub router
+//	subnets_linux_test.go   several subnets on one link
+//	address_linux_test.go   which addresses are chosen, spoken from and announced
+//	life_linux_test.go      stopping, dying, graceful restart, stub router, a duplicate ID
 //	xl_linux_test.go        DoNotAge, Router Information, transit prefixes, opaque LSAs
-//	areas_linux_test.go     ranges, stub areas, NSSAs, virtual links
+//	areas_linux_test.go     ranges, filters, stub areas, NSSAs, virtual links
 //	external_linux_test.go  redistribution in both directions
 //	host_linux_test.go      redistribution beside the host's own routes
 //	auth_linux_test.go      authentication and key rollover

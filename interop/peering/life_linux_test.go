@@ -12,6 +12,8 @@ import (
 
 	"github.com/ospfxl/ospfxl/interop/internal/labtest"
 	"github.com/ospfxl/ospfxl/interop/internal/livenet"
+	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
 const foreignRoute = "192.0.2.0/24"
@@ -163,4 +165,66 @@ func TestStubRouter(t *testing.T) {
 		l.Await(l.Probes, l.Route("frr", l.Loopback("xl"), "xl"), l.Route("bird", l.Loopback("xl"), "frr"), l.Route("xl", l.Loopback("bird"), "frr"),
 			l.sees(l.Loopback("stub"), path{kind: intra, cost: 10}, "xl", "frr", "bird"))
 	})
+}
+
+func TestStubOnShutdown(t *testing.T) {
+	t.Parallel()
+	l := newLab(t, nil, "frr xl", "xl bird", "frr bird cost=100")
+	l.R("xl").OSPF = "stub-on-shutdown = '100s'"
+	l.Start()
+	l.Await(l.Forwarding, l.Route("frr", l.Loopback("bird"), "xl"))
+	l.Must(l.R("xl").Process("ospfxl").Signal(syscall.SIGTERM))
+	draining := []labtest.Condition{l.Route("frr", l.Loopback("bird"), "bird"), l.Route("bird", l.Loopback("frr"), "frr"), l.Probes}
+	l.Await(draining...)
+	l.Hold(3*time.Second, draining...)
+	l.R("xl").Stop(syscall.SIGKILL)
+}
+
+func TestReloadShortensTheDeadIntervalThatRuns(t *testing.T) {
+	t.Parallel()
+	l := newLab(t, nil, "xl bird")
+	for _, p := range l.Links[0] {
+		p.Dead = 240 * time.Second // which is longer than a test's patience
+	}
+	l.Start()
+	l.Await(l.full("xl", "bird", 1))
+	l.R("bird").Stop(syscall.SIGKILL)
+	l.Port("xl", "bird").Dead = 8 * time.Second
+	l.Reload("xl")
+	l.Await(l.regards("xl", "bird"))
+}
+
+const duplicateReport = "duplicate-router-id"
+
+// One twin has XL on, and the other off.
+func TestDuplicateRouterIDTwoHopsAway(t *testing.T) {
+	each(t, allKinds, func(t *testing.T, kind livenet.Kind) {
+		l := newLab(t, roles{"between": kind}, "xl1 between", "between xl2")
+		first, twin := l.R("xl1"), l.R("xl2")
+		twin.XL.Mode = ospf.Off
+		twin.Custom = strings.Replace(twin.Config(), twin.ID.String(), first.ID.String(), 1)
+		l.Start()
+		l.Await(l.prints("xl1", true, duplicateReport, "ospfxl", "show", "neighbors"), l.prints("xl2", true, duplicateReport, "ospfxl", "show", "neighbors"))
+	})
+}
+
+func TestRestartsAreNotTakenForADuplicate(t *testing.T) {
+	t.Parallel()
+	l := newLab(t, nil, "xl1 frr", "xl1 bird", "xl1 xl2", "frr bird")
+	r := l.R("xl1")
+	l.redistribute("xl1", external{prefix: foreignRoute, metricType: 2, metric: 20})
+	l.Start()
+	l.Await(l.Forwarding)
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGKILL} {
+		r.Stop(signal)
+		l.Start("xl1")
+		l.Await(l.Forwarding, l.full("xl1", "frr", 1), l.full("xl1", "bird", 1))
+	}
+	l.Await(l.Quiet(calm))
+	if show[daemon.Status](l, "xl1", "status").Counters.Reclaimed == 0 {
+		t.Error("no LSA of an earlier run came back")
+	}
+	if log := r.Log("ospfxl"); strings.Contains(log, duplicateReport) {
+		t.Errorf("a restart was reported:\n%s", log)
+	}
 }

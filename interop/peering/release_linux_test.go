@@ -54,3 +54,22 @@ func TestBesideTheFirstRelease(t *testing.T) {
 		last = at
 	}
 }
+
+// The first release speaks only from its first subnet, and on a point-to-point link takes packets from any.
+func TestTwoSubnetsBesideTheFirstRelease(t *testing.T) {
+	t.Parallel()
+	labtest.Require(t)
+	old := labtest.Release(t, firstRelease)
+	l := newLab(t, nil, "xl1 xl2 xl3 lan", "xl1 xl2", "xl1 xl3")
+	l.R("xl2").Binary, l.R("xl3").Binary = old, old
+	for _, r := range l.Routers {
+		for _, p := range r.Ports {
+			if l.Run(r.Name, "ip address add %v dev %s", second(p), p.Name); r.Name == "xl3" { // which has them the other way round
+				l.Run(r.Name, "ip address delete %v dev %s", p.Address, p.Name)
+				l.Run(r.Name, "ip address add %v dev %s", p.Address, p.Name)
+			}
+		}
+	}
+	l.Start()
+	l.steady(l.full("xl1", "xl2", 2), l.full("xl1", "xl3", 2), l.Probes)
+}

@@ -155,7 +155,7 @@ func TestTunnel(t *testing.T) {
 	a, b := hosts[0], hosts[1]
 	const config = "[[interface]]\nname = 'tun*'\nhello-interval = '1s'\ndead-interval = '8s'\nretransmit-interval = '1s'"
 	a.start(config)
-	b.start(config)
+	b.start(strings.Replace(config, "name = 'tun*'", "networks = ['10.8.0.1/32']", 1)) // its peer
 	ends := []*os.File{a.tun("tun0"), b.tun("tun0")}
 	var relays sync.WaitGroup
 	defer relays.Wait()
@@ -181,6 +181,25 @@ func TestTunnel(t *testing.T) {
 	if i := a.iface("tun0"); i.Type != ospf.PointToPoint || i.MTU != 1400 || a.iface("tun*").Name != "" {
 		t.Errorf("the tunnel is %+v, and its pattern %+v", i, a.iface("tun*"))
 	}
+	if i := b.iface("tun0"); i.Type != ospf.PointToPoint {
+		t.Errorf("the tunnel that a network selects is %+v", i)
+	}
+}
+
+// Cloud providers number their tunnels so.
+func TestLinkScopeServesWhereThereIsNothingElse(t *testing.T) {
+	hosts := newHosts(t, 2)
+	a, b := hosts[0], hosts[1]
+	a.ip(veth("eth0", b))
+	for i, h := range hosts {
+		h.ip(fmt.Sprintf("address add 169.254.7.%d/16 scope link dev eth0", i+1), "link set eth0 up")
+		h.start(p2p)
+	}
+	a.await("no IPv4 address", func() string { return a.iface("eth0").Problem })
+	for i, h := range hosts {
+		h.ip(fmt.Sprintf("address add 169.254.10.%d/30 scope link dev eth0", i+1))
+	}
+	a.awaitRoute(b.id, "via 169.254.10.2 dev eth0")
 }
 
 func TestTwoHundredLinks(t *testing.T) {

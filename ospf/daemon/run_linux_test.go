@@ -120,6 +120,53 @@ func TestGracefulRestartLosesNoPacket(t *testing.T) {
 	}
 }
 
+func TestGracefulRestartOnStop(t *testing.T) {
+	a, b := pair(t)
+	config := strings.Replace(p2p, "8s", "4s", 1)
+	a.spawn("[graceful-restart]\non-stop = true\nperiod = '9s'" + config)
+	b.start(config)
+	a.awaitRoute(b.id)
+	b.awaitRoute(a.id)
+	b.awaitAcknowledged()
+	stopped := time.Now()
+	a.signal(syscall.SIGTERM)
+	expect.NoError(t, a.process.Wait())
+	expect.Text(t, a.route(b.id), "dev eth0")
+	b.awaitNoRoute(a.id) // sooner than the default period allows
+	if helped := time.Since(stopped); helped < 7*time.Second {
+		t.Errorf("the neighbour gave up after %v", helped)
+	}
+}
+
+func TestRecordedHelloIsRefusedButARestartIsNot(t *testing.T) {
+	a, b := pair(t)
+	config := strings.Replace(p2p, "8s", "4s", 1) + "[[interface.key]]\nid = 1\nalgorithm = 'hmac-sha-256'\nextended = true\n"
+	expect.NoError(t, os.WriteFile(filepath.Join(b.dir, "secret"), []byte("hunter2\n"), 0o600))
+	ours, theirs := config+"secret = 'hunter2'", config+"secret-file = 'secret'"
+	in, out := a.tap("eth0"), b.tap("eth0")
+	a.start(ours)
+	b.spawn(theirs)
+	a.awaitRoute(b.id)
+	hello := in.latest(isHello)
+	b.stop()
+	a.await("0", func() string { return fmt.Sprint(a.status().Neighbors) })
+
+	a.reload(ours)
+	expect.NoError(t, out.send(hello))
+	a.awaitLog("replay")
+	if neighbors := a.status().Neighbors; neighbors != 0 {
+		t.Errorf("a recording made %d neighbours", neighbors)
+	}
+
+	b.spawn(theirs)
+	a.awaitRoute(b.id)
+	b.stop()
+	a.awaitNoRoute(b.id)
+	expect.NoError(t, os.Remove(b.Socket+".state"))
+	b.spawn(theirs)
+	a.awaitRoute(b.id)
+}
+
 func TestFullDisk(t *testing.T) {
 	a, b := pair(t)
 	needTool(t, "unshare")

@@ -65,20 +65,29 @@ func Binary(t testing.TB) string {
 	return filepath.Join(binaryDir, "ospfxl")
 }
 
-// Release returns the path of an ospfxl built from an earlier commit.
+// releasing is held while a release is looked for and built.
+var releasing sync.Mutex
+
+// Release returns the path of an ospfxl built, once, from an earlier commit.
 func Release(t testing.TB, commit string) string {
 	t.Helper()
+	path := Binary(t) + "-" + commit
+	releasing.Lock()
+	defer releasing.Unlock()
+	if _, err := os.Stat(path); err == nil {
+		return path
+	}
 	dir := t.TempDir()
 	const script = `git -C "$(git rev-parse --show-toplevel)" archive "$1" | tar -xC "$2"`
 	if out, err := exec.Command("bash", "-o", "pipefail", "-c", script, "-", commit, dir).CombinedOutput(); err != nil {
 		Unavailable(t, fmt.Sprintf("commit %s is not in this checkout: %s", commit, out))
 	}
-	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", "released", "./cmd/ospfxl")
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", path, "./cmd/ospfxl")
 	cmd.Dir = dir
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("build %s: %v\n%s", commit, err, out)
 	}
-	return filepath.Join(dir, "released")
+	return path
 }
 
 // Unavailable skips a test that cannot run here, or fails it in CI.
