@@ -69,6 +69,35 @@ func commandNames(cmd *cobra.Command) []string {
 
 func TestPromisedConfigKeys(t *testing.T) { keepsPromises(t, "config.txt", configKeys("", "")) }
 
+// This finds only that a test is named and exists. Whether it shows the effect is for a reader to judge.
+func TestEveryConfigKeyNamesATest(t *testing.T) {
+	const list = "testdata/key-tests.txt"
+	all := configKeys("", "")
+	untested := slices.DeleteFunc(slices.Clone(all), func(key string) bool {
+		return key[0] == '[' || slices.Contains(all, "["+key+"]") || slices.Contains(all, "[["+key+"]]")
+	})
+	for line := range strings.Lines(string(fileBytes(t, "../../"+list))) {
+		words := strings.Fields(line)
+		if len(words) == 0 || words[0] == "#" {
+			continue
+		}
+		file, test, named := strings.Cut(words[0], ":")
+		if text := string(fileBytes(t, "../../"+file)); named && !strings.Contains(text, "\nfunc "+test+"(") {
+			t.Errorf("%s names %s, which %s lacks", list, test, file)
+		}
+		for _, listed := range words[1:] {
+			before := len(untested)
+			untested = slices.DeleteFunc(untested, func(key string) bool { return key == listed })
+			if len(untested) == before {
+				t.Errorf("%s has %q, which is no key or is listed twice", list, listed)
+			}
+		}
+	}
+	if len(untested) > 0 {
+		t.Errorf("%s names no test of the effect of %q", list, untested)
+	}
+}
+
 // configKeys lists the keys of the table that the headers lead to, and of those below it.
 // The answer to an unknown key names all that are known there.
 func configKeys(headers, path string) (keys []string) {
