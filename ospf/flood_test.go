@@ -302,3 +302,15 @@ func TestSection13_Step5a_MinLSArrivalIsASetting(t *testing.T) {
 		r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #2")
 	}
 }
+
+// A neighbour that still holds the flush would send it back for every lower number.
+func TestSection13_4_WeOriginateAboveAFlushThatWeHavePurged(t *testing.T) {
+	r, a := lone(t, 2)
+	a.full()
+	r.redistribute(target, 1)
+	a.flood(externalLSA(5, target, codec.External{Metric: 1}).seq(50).flushed())
+	r.run(3 * second)
+	r.wantDatabase(codec.TypeExternal)
+	r.rest()
+	r.wantDatabase(codec.TypeExternal, "external 20.0.0.0 #51")
+}

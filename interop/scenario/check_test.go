@@ -95,7 +95,10 @@ func (w *world) fail(what string, source int, d destination) {
 
 // check judges a settled state of one area against the truth.
 func (w *world) check() {
-	if w.Network == nil || !w.singleArea() {
+	if w.Network == nil {
+		return
+	}
+	if w.checkReports(); !w.singleArea() {
 		return
 	}
 	w.checks++
@@ -124,6 +127,15 @@ func (w *world) check() {
 			} else if fate.Lost && reachable && !d.optional {
 				w.fail("a black hole", source, d)
 			}
+		}
+	}
+}
+
+// checkReports fails if a router has reported a duplicate of its ID, which no script has.
+func (w *world) checkReports() {
+	for at := range w.routers {
+		if r := w.Router(at); r != nil && r.Counters().Drops[ospf.DropRouterID] > 0 {
+			panic(fmt.Sprintf("by %v, %v has reported a duplicate router ID", w.Now(), plan.RouterID(at)))
 		}
 	}
 }

@@ -74,6 +74,8 @@ func (g *Originator) settle(o *origin, m Moment) (*lsdb.Instance, time.Duration)
 		return flush(current, now), lsdb.Never // until it has been purged
 	case current != nil:
 		h.Sequence = current.Header().Sequence + 1
+	case o.overtaken && o.rival != codec.MaxSequence: // a flush that we have purged, but others may not have
+		h.Sequence = o.rival + 1
 	case o.last != nil && o.last.Header().Sequence != codec.MaxSequence:
 		h.Sequence = o.last.Header().Sequence + 1
 	}
@@ -89,7 +91,7 @@ func (g *Originator) settle(o *origin, m Moment) (*lsdb.Instance, time.Duration)
 		o.paced = now
 	}
 	g.scheduleRefresh(o, in)
-	o.last, o.want.Body = in, lsa.Body()
+	o.last, o.want.Body, o.overtaken = in, lsa.Body(), false
 	return in, lsdb.Never
 }
 

@@ -54,6 +54,9 @@ type origin struct {
 	queued         bool
 	// answered counts the instances in a row that another router has promptly replaced.
 	answered uint8
+	// overtaken is set while last is behind an instance from elsewhere, with the number rival.
+	overtaken bool
+	rival     codec.Sequence
 }
 
 // An Originator holds all of one router's own LSAs.
@@ -147,8 +150,11 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 // to each of our instances, whereas those of an earlier run come in database exchanges.
 func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	const byChance, answerTime = 2, time.Minute
-	o := g.origin(s, key)
-	switch in := s.DB.Get(key); {
+	o, in := g.origin(s, key), s.DB.Get(key)
+	if o.overtaken = in != nil; o.overtaken {
+		o.rival = in.Header().Sequence
+	}
+	switch {
 	case o.queued: // we have yet to answer the last one
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
 		o.answered = min(o.answered, byChance) + 1
