@@ -172,7 +172,7 @@ func (t *twin) addStubs(group stubGroup) {
 	}
 	if len(hosts) > 0 {
 		index := t.addLink(cfg, hosts...)
-		t.links[index-1].Loopback = true
+		t.links[index-1].Loopback, t.cfg.Interfaces[index-1].Cost = true, 0
 	}
 	if len(others) > 0 {
 		t.addLink(cfg, others...)
