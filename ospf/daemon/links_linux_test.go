@@ -250,6 +250,7 @@ func TestFloodStarvesNoOtherLink(t *testing.T) {
 		t.Errorf("%d packets of the flood were read, but no Hello", c.Drops[ospf.DropMalformed])
 	}
 	eventually(t, "the flood to be read", func() bool { return a.status().Counters.Drops[ospf.DropMalformed] > 1000 })
+	a.awaitLog("refused") // which comes at the end of the turn that counted it
 	if count := strings.Count(a.log.String(), "refused"); count != 1 {
 		t.Errorf("the flood was logged %d times", count)
 	}
