@@ -5,8 +5,8 @@
 // A driver makes a [Router] with [New], tells it of links ([Router.SetLink]) and
 // packets ([Router.Receive]), and calls [Router.Step] after any batch of those
 // and whenever the last [Output.Deadline] comes. Time is a duration since some
-// moment before the start, and must not go back. Equal inputs give equal outputs. A Router
-// is not safe for concurrent use.
+// moment before the start, and must not go back. Equal inputs give equal outputs.
+// A Router is not safe for concurrent use.
 //
 // This package keeps the interface and neighbour state machines, flooding, and
 // the order of a step. The rest is in packages under internal, which

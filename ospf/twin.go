@@ -12,8 +12,9 @@ const twinPatience = 20 * time.Second
 // may never reach us, since FRR floods nothing between two neighbours with one ID.
 func (n *neighbor) lookForTwin() *Drop {
 	r, a := n.iface.router, n.iface.area
-	if n.state != stateFull || n.runsXL() || r.life.phase != running || !a.ListsElsewhere(n.id, r.cfg.RouterID) {
-		n.agreedAt = r.now
+	unchanged := n.agreedIn == r.counters.Generation
+	if unchanged || n.state != stateFull || n.runsXL() || r.life.phase != running || !a.ListsElsewhere(n.id, r.cfg.RouterID) {
+		n.agreedAt, n.agreedIn = r.now, r.counters.Generation
 	} else if r.now > n.agreedAt+a.LongestDead()+twinPatience {
 		return &Drop{Reason: DropRouterID, Theirs: fmt.Sprintf("%v: this neighbour has it on a link where we are not", r.cfg.RouterID)}
 	}
