@@ -14,12 +14,10 @@ import (
 // flaps would otherwise be flooded each time.
 const steady = 2 * time.Minute
 
-// isStock guesses from the DC bit that a router applies MinLSArrival, and so will
+// countStock guesses from the DC bit that a router applies MinLSArrival, and so will
 // go by an instance for a second even if its successor is right behind it.
-func isStock(in *lsdb.Instance) bool { return in != nil && in.Header().Options&codec.OptionDC == 0 }
-
 func (a *Area) countStock(in *lsdb.Instance, n int) {
-	if isStock(in) {
+	if in != nil && in.Header().Options&codec.OptionDC == 0 {
 		a.stock += n
 	}
 }
@@ -29,13 +27,10 @@ func (a *Area) countStock(in *lsdb.Instance, n int) {
 // with that one can later be sent the instance in between, and lose the link.
 func (a *Area) sendsBothEnds() bool { return a.cfg.Ahead && a.stock > 0 }
 
-// findFailures lists the links that a held LSA no longer has, if the router at
-// their far end needs that LSA. It does in two cases:
-//
-//   - It still lists the link, as it has not noticed or may not yet say so. The lean
-//     S1 would stop the news where no distance grows, which can be short of it.
-//   - Either end is a stock router. The exchange after the repair would carry the
-//     LSA, and hold up the successor that announces the link.
+// findFailures lists the links that a held LSA no longer has. The router at the far
+// end needs that LSA, although the rules may stop it short, where it is no news. That
+// router may not have lost its carrier, and would go on using the link. And the
+// exchange after the repair would carry the LSA just ahead of its successor.
 func (r *review) findFailures() {
 	a := r.view.area
 	if r.failures = r.failures[:0]; !a.cfg.Ahead {
@@ -47,23 +42,28 @@ func (r *review) findFailures() {
 			continue
 		}
 		for _, e := range ever {
-			if r.ours[near].Cost(e.To) != lsdb.Unreachable {
-				continue
-			}
-			unaware := s.node.Cost(e.To) != lsdb.Unreachable && r.ours[e.To].Cost(near) != lsdb.Unreachable
-			if unaware || isStock(a.graph.Source(near)) || isStock(a.graph.Source(e.To)) {
+			if r.ours[near].Cost(e.To) == lsdb.Unreachable {
 				r.failures = append(r.failures, edge{near, e.To})
 			}
 		}
 	}
 }
 
-// tellFarEnd passes the news of a failure on toward the link's far end.
+// tellFarEnd passes the news of a failure on toward the link's far end, by one path.
 func (r *review) tellFarEnd() bool {
 	for _, e := range r.failures {
-		if r.theirs[e.from] != r.ours[e.from] && r.nextHopTo(e.to) {
+		if r.view.find(e.from) != nil && r.firstHopTo(e.to) {
 			r.release(e.from, S1, e.to)
 			return true
+		}
+	}
+	return false
+}
+
+func (r *review) firstHopTo(w lsdb.Vertex) bool {
+	for i, hop := range r.tree.FirstHops {
+		if r.dist(w) != lsdb.Unreachable && r.tree.Hops(w).Has(i) {
+			return r.view.through(hop) || hop.Network == r.view.peer // the far end may be the LAN itself
 		}
 	}
 	return false

@@ -24,7 +24,7 @@ func ring(t *testing.T, cfg Config) *bench {
 }
 
 func TestTheOnlyDetourIsSentOnceItIsSteady(t *testing.T) {
-	for ahead, want := range map[bool][]codec.ID{false: nil, true: {3}} {
+	for ahead, want := range map[bool][]codec.ID{false: nil, true: {3, 4}} {
 		b := ring(t, Config{Epsilon: 0.5, Ahead: ahead}).withDC()
 		b.change(3, 4, down)
 		b.change(3, 4, 90)
@@ -58,12 +58,9 @@ func TestLeanTellsAFarEndThatStillListsTheLink(t *testing.T) {
 	}
 }
 
-func TestStockEndsHearOfEachOther(t *testing.T) {
-	for stock, want := range map[bool][]codec.ID{false: nil, true: {4}} {
-		b := ring(t, Config{Epsilon: 0.5, Ahead: true})
-		if !stock {
-			b.withDC()
-		}
+func TestTheFarEndHearsWhatIsNoNewsOnTheWay(t *testing.T) {
+	for ahead, want := range map[bool][]codec.ID{false: nil, true: {4}} {
+		b := ring(t, Config{Epsilon: 0.5, Ahead: ahead}).withDC()
 		b.set(3, 4, down)
 		b.announce(3)
 		b.review()

@@ -85,6 +85,9 @@ func generateBrief(seed uint64) string {
 			g.toggle(name, "", "")
 		case g.chance(0.2):
 			g.say("cost %s r%d %d", name, pick(g, g.links[n].ends...), 1+g.IntN(30))
+		case g.chance(0.2) && !slices.Contains(down, name):
+			end := fmt.Sprint(name, " r", pick(g, g.links[n].ends...))
+			g.toggle(name, "unplug "+end, "plug "+end)
 		default:
 			g.toggle(name, "down "+name, "up "+name)
 		}

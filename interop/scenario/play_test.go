@@ -260,6 +260,8 @@ func play(script string) (checks int, err error) {
 		if w == nil {
 			if w = newWorld(d, false); !d.singleArea() || d.exact || d.brief > 0 {
 				twin = newWorld(d, true)
+				w.RunUntil(twin.Now()) // so that events meet the same Hellos
+				twin.RunUntil(w.Now())
 			}
 		}
 		if at.words[0] == "mark" {
