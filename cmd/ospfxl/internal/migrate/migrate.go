@@ -2,48 +2,66 @@
 package migrate
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
 	"os"
+	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
-// FRR converts the file at path, or the input for "-". With local, this machine's
-// addresses stand in for those that the file lacks.
-func FRR(path string, local bool, std render.Streams) (err error) {
-	in := std.In
+// Options say how to read a config.
+type Options struct {
+	// From is the kind of router, or empty to tell from the text.
+	From string
+	// Local lets this machine's addresses stand in for those that the file lacks.
+	Local bool
+}
+
+// Run converts the file at path, or the input for "-".
+func Run(path string, o Options, std render.Streams) (err error) {
+	in, opts := std.In, daemon.ImportOptions{From: o.From}
 	if path != "-" {
 		f, err := os.Open(path)
 		if err != nil {
 			return err
 		}
 		defer f.Close()
-		in = f
+		in, opts.Path = f, path
 	}
-	var addresses map[string][]netip.Prefix
-	if local {
-		if addresses, err = localAddresses(); err != nil {
+	if o.Local {
+		if opts.Addresses, err = localAddresses(); err != nil {
 			return fmt.Errorf("%w; try --local-addresses=false", err)
 		}
 	}
-	config, notes, fault := daemon.ImportFRR(in, addresses)
+	config, notes, fault := daemon.Import(in, opts)
 	if _, err := std.Out.Write(config); err != nil {
 		return err
 	}
 	for _, n := range notes {
-		if n.Line == 0 {
-			fmt.Fprintf(std.Err, "%s: %s\n", path, n.Reason)
+		if file := printable(cmp.Or(n.File, path)); n.Line == 0 {
+			fmt.Fprintf(std.Err, "%s: %s\n", file, n.Reason)
 		} else {
-			fmt.Fprintf(std.Err, "%s:%d: not carried over: %s (%s)\n", path, n.Line, n.Text, n.Reason)
+			fmt.Fprintf(std.Err, "%s:%d: not carried over: %s (%s)\n", file, n.Line, n.Text, n.Reason)
 		}
 	}
 	if fault != nil {
-		return fmt.Errorf("%s: %w", path, fault)
+		return fmt.Errorf("%s: %w", printable(path), fault)
 	}
 	return nil
+}
+
+// printable quotes a path if a terminal would not show it as it is.
+func printable(path string) string {
+	if !utf8.ValidString(path) || strings.ContainsFunc(path, func(r rune) bool { return !strconv.IsGraphic(r) }) {
+		return strconv.Quote(path)
+	}
+	return path
 }
 
 func localAddresses() (map[string][]netip.Prefix, error) {

@@ -1,159 +1,135 @@
 // Package frr turns the OSPF part of an FRR config into ours.
 //
-// Where FRR's defaults differ from ours, they are written out, so that the new
-// router behaves as the old one did. A line is carried over whole or is listed.
-// Redistribution through a filter that cannot be expressed is left out, since
-// announcing too much does more harm than announcing too little.
+// An FRR config is a script for a shell, so it is run as one: each line changes a
+// model of FRR's state, and only the final state is converted. Where FRR refuses a
+// line, so does the model. FRR 8.4 is the measure, with the commands that later
+// releases have added for settings that we have.
 //
-//	frr.go     lines, and matching them
-//	parse.go   what the lines say
-//	policy.go  route maps, prefix lists and access lists
-//	write.go   the new config
+// Each subject has a file with its commands, their state, and what becomes of it.
+//
+//	frr.go           the whole
+//	shell.go         finding a line's command among nested blocks
+//	global.go        the top level, and other daemons' blocks
+//	router.go        router ospf
+//	area.go          areas and virtual links
+//	interface.go     the settings of a link
+//	network.go       where OSPF runs
+//	auth.go          passwords, keys and key chains
+//	bfd.go           BFD profiles
+//	list.go          prefix lists and access lists
+//	routemap.go      route maps
+//	redistribute.go  routes into OSPF, and from it into the kernel
 package frr
 
 import (
 	"cmp"
 	"errors"
+	"iter"
+	"maps"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer/draft"
+	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer/prefixes"
 )
 
-// Convert is the [importer.Dialect] of FRR.
-func Convert(text string, addresses map[string][]netip.Prefix) ([]byte, []importer.Note, error) {
-	c := newConfig()
-	for i, raw := range strings.Split(text, "\n") {
-		if words := strings.Fields(raw); len(words) > 0 && !strings.ContainsAny(words[0][:1], "!#") {
-			l := &line{number: i + 1, words: words, indented: raw[0] == ' ' || raw[0] == '\t'}
-			c.lines = append(c.lines, l)
-			c.parse(l)
-		}
+// Convert is the [importer.Dialect] of FRR. Of several instances of OSPF it takes the one without a number, or else the first.
+func Convert(source importer.Source) (*draft.Config, []importer.Note, error) {
+	c := run(source, 0)
+	if c.router == nil && c.otherInstance != 0 {
+		c = run(source, c.otherInstance)
 	}
-	out := c.write(addresses)
-	if out == nil {
+	if c.router == nil {
 		return nil, nil, errors.New(`there is no "router ospf" for the default VRF`)
 	}
+	d := c.router.draft
+	c.draftRouterID(d)
+	if err := c.draftInterfaces(d); err != nil {
+		return nil, nil, err
+	}
+	c.draftRedistribution(d)
+	c.draftAreas(d)
+	if c.draftKernel(d); c.budget.Exhausted() {
+		return nil, nil, importer.ErrFilters
+	}
 	for _, l := range c.lines {
-		if l.skipped != "" {
-			c.notes = append(c.notes, importer.Note{Line: l.number, Text: l.redacted(), Reason: l.skipped})
+		if l.listed != "" {
+			c.notes = append(c.notes, importer.Note{Line: l.number, Text: importer.Show(l.fields), Reason: l.listed})
 		}
 	}
-	slices.SortStableFunc(c.notes, func(a, b importer.Note) int { return cmp.Compare(a.Line, b.Line) })
-	return out, c.notes, nil
+	return d, c.notes, nil
 }
 
-type line struct {
-	number   int
-	words    []string
-	indented bool
-	// skipped says why it was not carried over.
-	skipped string
-	// args holds what the latest match found in place of the pattern's capitals.
-	args []string
+// config is FRR's state.
+type config struct {
+	shell
+	host   importer.Host
+	lines  []*line
+	notes  []importer.Note
+	budget prefixes.Budget
+
+	// instance is the one of OSPF that is carried over, and otherInstance the first of the others.
+	instance, otherInstance int64
+
+	router  *router // nil without "router ospf"
+	zebraID codec.ID
+	links   catalog[string, link]
+	// linksInAreas counts the "ip ospf area" in force.
+	linksInAreas int
+	keyChains    catalog[string, keyChain]
+	profiles     catalog[string, profile]
+	lists        catalog[listName, list]
+	routeMaps    catalog[string, routeMap]
+	others
 }
 
-func (l *line) redacted() string {
-	words := l.words
-	if i := slices.IndexFunc(words, func(w string) bool {
-		return slices.ContainsFunc([]string{"password", "secret", "key", "md5", "authentication", "community"}, func(s string) bool { return strings.Contains(w, s) })
-	}); i >= 0 && i+1 < len(words) {
-		words = append(words[:i+1:i+1], "...")
-	}
-	quoted := strconv.QuoteToGraphic(strings.Join(words, " "))
-	return quoted[1 : len(quoted)-1]
-}
-
-// is matches the line with a pattern. There N stands for a number, ID for a
-// number or a dotted quad, PREFIX for a prefix, WORD for anything, and a last
-// "..." for the rest.
-func (l *line) is(pattern string) bool {
-	l.args = l.args[:0]
-	words := l.words
-	for want := range strings.FieldsSeq(pattern) {
-		if want == "..." {
-			l.args = append(l.args, words...)
-			return true
-		}
-		if len(words) == 0 || !fits(want, words[0]) {
-			return false
-		}
-		if want == strings.ToUpper(want) {
-			l.args = append(l.args, words[0])
-		}
-		words = words[1:]
-	}
-	return len(words) == 0
-}
-
-func fits(want, word string) bool {
-	switch want {
-	case "WORD":
-		return true
-	case "N":
-		_, err := strconv.ParseUint(word, 10, 32)
-		return err == nil
-	case "ID":
-		return fits("N", word) || new(codec.ID).UnmarshalText([]byte(word)) == nil
-	case "PREFIX":
-		p, err := netip.ParsePrefix(word)
-		return err == nil && p.Addr().Is4()
-	}
-	return want == word
-}
-
-// These convert words that fit.
-
-func number(word string) int64 {
-	n, _ := strconv.ParseInt(word, 10, 64)
-	return n
-}
-
-func id(word string) (id codec.ID) {
-	if id.UnmarshalText([]byte(word)) != nil {
-		return codec.ID(number(word))
-	}
-	return id
-}
-
-func prefix(word string) netip.Prefix { return netip.MustParsePrefix(word) }
-
-// options reads words that come in any order. Each pattern is a keyword, with
-// perhaps a placeholder for its value. A keyword without one has the value "true".
-func options(words []string, patterns ...string) (map[string]string, bool) {
-	found := map[string]string{}
-	for len(words) > 0 {
-		i := slices.IndexFunc(patterns, func(p string) bool { return strings.Fields(p)[0] == words[0] })
-		if i < 0 {
-			return nil, false
-		}
-		switch _, value, takesValue := strings.Cut(patterns[i], " "); {
-		case !takesValue:
-			found[words[0]], words = "true", words[1:]
-		case len(words) > 1 && fits(value, words[1]):
-			found[words[0]], words = words[1], words[2:]
-		default:
-			return nil, false
+func run(source importer.Source, instance int64) *config {
+	c := &config{host: source.Host, instance: instance}
+	for i, text := range strings.Split(source.Text, "\n") {
+		if fields := strings.Fields(text); len(fields) > 0 && fields[0][0] != '!' && fields[0][0] != '#' {
+			l := &line{number: i + 1, fields: fields}
+			c.lines = append(c.lines, l)
+			c.execute(l)
 		}
 	}
-	return found, true
+	return c
 }
 
-// A catalog holds things by name, in the order of their first mention.
-type catalog[K comparable, V any] struct {
-	names []K
-	items map[K]*V
+func (c *config) note(n importer.Note) {
+	if !slices.Contains(c.notes, n) {
+		c.notes = append(c.notes, n)
+	}
 }
+
+// A catalog holds things that come to exist by being named. The zero value is empty.
+type catalog[K comparable, V any] map[K]*V
 
 func (c *catalog[K, V]) at(name K) *V {
-	if c.items == nil {
-		c.items = map[K]*V{}
+	if *c == nil {
+		*c = catalog[K, V]{}
 	}
-	if c.items[name] == nil {
-		c.names, c.items[name] = append(c.names, name), new(V)
+	if (*c)[name] == nil {
+		(*c)[name] = new(V)
 	}
-	return c.items[name]
+	return (*c)[name]
+}
+
+// inOrder yields a map's entries by key, so that the order of lines does not show in the result.
+func inOrder[K comparable, V any](m map[K]V, compare func(a, b K) int) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) {
+		for _, key := range slices.SortedFunc(maps.Keys(m), compare) {
+			if !yield(key, m[key]) {
+				return
+			}
+		}
+	}
+}
+
+func sorted[K cmp.Ordered, V any](m map[K]V) iter.Seq2[K, V] { return inOrder(m, cmp.Compare[K]) }
+
+func byPrefix[V any](m map[netip.Prefix]V) iter.Seq2[netip.Prefix, V] {
+	return inOrder(m, netip.Prefix.Compare)
 }
