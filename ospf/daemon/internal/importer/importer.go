@@ -11,6 +11,7 @@
 package importer
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -23,6 +24,7 @@ import (
 // The limits of an import. MaxSize is in bytes, and counts included files.
 const (
 	MaxSize       = config.MaxSize
+	MaxLines      = 200_000
 	MaxInterfaces = 2000
 )
 
@@ -49,6 +51,9 @@ func Import(convert Dialect, r io.Reader, path string, host Host) ([]byte, []Not
 	data, err := text.Read(r, MaxSize)
 	if err != nil {
 		return nil, nil, err
+	}
+	if bytes.Count(data, []byte("\n")) > MaxLines {
+		return nil, nil, fmt.Errorf("longer than the limit of %d lines", MaxLines)
 	}
 	drafted, notes, err := convert(Source{string(data), path, host})
 	if err != nil {

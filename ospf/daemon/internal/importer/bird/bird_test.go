@@ -75,7 +75,7 @@ func TestFilters(t *testing.T) {
 		"filter f { if true || false && false then accept; }":                                  {"![[redistribute]]"},
 		"filter f { if net ~ [ 10.1.0.0/16{15,16} ] then accept; }":                            {`{ permit = "10.1.0.0/16" }, { permit = "10.0.0.0/15" }`},
 		"filter f { if net.len = 0 then { ospf_metric1 = 0x10; accept; } }":                    {`[default-route] originate = "if-present" metric = 16 metric-type = 1`},
-		"filter f { ospf_metric2 = 3; ospf_metric1 = ospf_metric2 + 1; accept; }":              {"metric = 3", "!metric-type"},
+		"filter f { ospf_metric2 = 3; ospf_metric1 = ospf_metric2 + 1; accept; }":              {"metric = 4", "!metric-type"},
 		"filter f prefix set s; { s = [ 10.0.0.0/8+ ]; if net !~ s then reject; accept; }":     {ten},
 		"function g(prefix p) { if net ~ p then accept; } filter f { g(10.0.0.0/8); reject; }": {ten},
 		"filter f { if net !~ 10.0.0.0/8 && gw = 1.1.1.1 then reject; accept; }":               {ten, "gw = 1.1.1.1 then (import cannot", "are left out"},

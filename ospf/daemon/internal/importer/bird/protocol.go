@@ -74,7 +74,7 @@ func (c *config) readProtocol(p *protocol) {
 			return
 		case s.starts("ipv4"):
 			p.present = true
-			p.channel.read(block)
+			p.readChannel(block)
 		case s.starts("ipv6"):
 			p.other = true
 		case s.starts("disabled") && c.flag(&p.disabled)(s[1:]):
@@ -88,7 +88,7 @@ func (c *config) readProtocol(p *protocol) {
 	}
 }
 
-func (ch *channel) read(block []statement) {
+func (ch *channel) readChannel(block []statement) {
 	for _, s := range block {
 		isFilter := len(s) > 1 && slices.ContainsFunc([]string{"all", "none", "filter", "where"}, s[1].is)
 		switch {

@@ -98,9 +98,10 @@ func (e *exchange) exported(p *protocol, source string, in []routes) (classes []
 	accepted, _ := e.pass(p, source, in, e.ospf, "are left out")
 	for _, r := range accepted {
 		as, of := draft.External{Metric: usualMetric, Tag: r.Attributes.tag.number}, r.Attributes
-		if of.metric2.set {
-			as.Metric = of.metric2.number
-		} else if of.metric1.set {
+		switch {
+		case of.metric2.set: // BIRD counts a type-1 metric beside it as one more
+			as.Metric = min(of.metric2.number, codec.LSInfinity) + min(of.metric1.number, 1)
+		case of.metric1.set:
 			as.Metric, as.Type1 = of.metric1.number, true
 		}
 		as.Metric = min(as.Metric, codec.LSInfinity-1)

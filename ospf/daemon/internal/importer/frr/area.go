@@ -135,7 +135,7 @@ func (a *area) setFilterList(l *line) {
 	if l.Last().Text == "i" {
 		direction, l.listed = "out", `"i" is taken for "out", as in FRR`
 	}
-	a.filters.at(direction).set(l)
+	a.filters.at(direction).setIfNamed(l)
 }
 
 func setRange(ranges *catalog[netip.Prefix, ospf.Range], l *line) {

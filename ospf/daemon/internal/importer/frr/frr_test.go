@@ -34,7 +34,7 @@ func TestShell(t *testing.T) {
 		"exit; exit; conf t; router ospf; red s":                   {`source = "static"`},
 		"router bgp 1; vni 1; exit; exit; router ospf; red static": {`source = "static"`},
 		"router ospf vrf red; router-id 2.2.2.2; red static":       {`router-id = "1.1.1.1"`, "![[redistribute]]", ":5: red static (only one"},
-		"no router-id; exit; mpls ldp; router-id 2.2.2.2":                {`router-id = "10.255.0.1"`},
+		"no router-id; exit; mpls ldp; router-id 2.2.2.2":          {`router-id = "10.255.0.1"`},
 		"no router-id; vrf a; ip router-id 2.2.2.2; exit-vrf; ip router-id 3.3.3.3; vrf a; ip protocol ospf route-map M": {`router-id = "3.3.3.3"`, "![kernel]"},
 		"red static; no router ospf; router ospf; router-id 4.4.4.4":                                                     {`router-id = "4.4.4.4"`, "![[redistribute]]"},
 		"no router ospf": {`there is no "router ospf"`},
@@ -130,7 +130,8 @@ func TestLimits(t *testing.T) {
 		"red s route-map M;" + repeat(20, "route-map M permit %[1]d; call N; on-match next; route-map N permit %[1]d; call O; on-match next;"+
 			"route-map O permit %[1]d; call P; on-match next; route-map P permit %[1]d; call Q; on-match next; route-map Q permit %[1]d; on-match next;"): {"million steps"},
 		"red s; distribute-list L out static;" + repeat(10_000, "access-list L seq %d permit 10.%d.%d.0/25;"): {`permit = "10.39.15.0/25"`, "!error"},
-		strings.Repeat("!", 4<<20): {"larger than the limit"},
+		strings.Repeat(";", 200_000): {"longer than the limit"},
+		strings.Repeat("!", 4<<20):   {"larger than the limit"},
 	})
 }
 

@@ -69,7 +69,8 @@ var interfaceCommands = []command{
 	{vague, "[no] ip ospf WORD ...", unsupported},
 	{measured, "[no] <description ...|shutdown|link-detect|multicast>", notOSPF},
 	{vague, "[no] <ip|ipv6|isis|babel|openfabric|vrrp|evpn|mpls|pbr-policy> WORD ...", notOSPF},
-	// These make "i" too short for "ip".
+	// These make "i" too short for "ip", and "o" for "ospf".
+	{measured, "[no] openfabric <<csnp-interval|hello-interval> [(1-600)]|psnp-interval [(1-120)]>", notOSPF},
 	{measured, "[no] ipv6 ospf6 <area [AREA]|<cost|hello-interval|dead-interval|retransmit-interval|transmit-delay> [(1-65535)]|priority [(0-255)]>", notOSPF},
 	{measured, "[no] ipv6 ospf6 <passive|mtu-ignore|network [broadcast|point-to-point]|bfd [profile NAME]>", notOSPF},
 }

@@ -86,7 +86,7 @@ func (c *config) describeList(l *line) { c.changeList(l, func(t *list) { t.descr
 func (c *config) setRule(l *line) {
 	c.changeList(l, func(t *list) {
 		r, number := ruleOf(l), l.After("seq").Number()
-		twin, repeated := t.sequences[r]
+		twin, repeated := t.find(r)
 		old, replaces := t.rules[number]
 		switch bits := r.prefix.Bits(); {
 		case l.no() && number == 0 && !repeated:
@@ -105,6 +105,15 @@ func (c *config) setRule(l *line) {
 			t.rules[number], t.sequences[r], t.highest = r, number, max(t.highest, number)
 		}
 	})
+}
+
+// find returns the number of the rule that FRR takes for the same, which may have an "exact-match" that r lacks.
+func (t *list) find(r rule) (number int64, found bool) {
+	if number, found = t.sequences[r]; !found {
+		r.exact = true
+		number, found = t.sequences[r]
+	}
+	return number, found
 }
 
 func (t *list) remove(number int64) {
@@ -179,6 +188,13 @@ func (t *list) evaluate(kind listKind) (permitted prefixes.Set, blocker *line) {
 type reference struct{ *line }
 
 func (r *reference) set(l *line) { r.line = setting(l, l, nil) }
+
+// setIfNamed is set, but a "no" with another name changes nothing.
+func (r *reference) setIfNamed(l *line) {
+	if !l.no() || !l.Has("NAME") || r.line != nil && r.name() == l.Get("NAME").Text {
+		r.set(l)
+	}
+}
 
 func (r reference) name() string { return r.Get("NAME").Text }
 

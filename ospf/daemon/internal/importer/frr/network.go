@@ -3,6 +3,7 @@ package frr
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -52,9 +53,8 @@ func (c *config) setNetwork(l *line) {
 
 func (c *config) setArea(l *line) {
 	if l.Get("(1-65535)").Number() != c.instance {
-		if l.listed = otherOSPF; !l.no() && c.link.area != nil { // the other instance takes the link
-			c.link.area = nil
-			c.linksInAreas--
+		if l.listed = otherOSPF; !l.no() {
+			c.release(c.link)
 		}
 		return
 	}
@@ -75,6 +75,16 @@ func (c *config) setArea(l *line) {
 			c.linksInAreas++
 		}
 	})
+}
+
+// release takes a link and its addresses out of their areas, as FRR does when another instance claims it.
+func (c *config) release(k *link) {
+	for _, p := range append(slices.Collect(maps.Values(k.byAddress)), &k.params) {
+		if p.area != nil {
+			p.area = nil
+			c.linksInAreas--
+		}
+	}
 }
 
 func (c *config) setNeighbor(l *line) {
@@ -129,7 +139,34 @@ func (c *config) draftInterfaces(d *draft.Config) error {
 	if d.Router.ReferenceBandwidth != usual.ReferenceBandwidth {
 		c.note(unknownSpeed)
 	}
+	c.checkSharedLinks()
 	return c.draftNeighbors(d)
+}
+
+// checkSharedLinks notes a link with subnets in two areas. FRR takes a summary of one into the other for a loop.
+func (c *config) checkSharedLinks() {
+	first := map[string]codec.ID{}
+	for name, p := range c.addresses().Addresses() {
+		area := c.areaOf(c.links.at(name), p.Addr())
+		if area == nil {
+			continue
+		}
+		if other, known := first[name]; known && other != *area {
+			c.note(importer.Note{Reason: "the subnets of a link in two areas are summarized from each into the other, which FRR did not do"})
+		}
+		first[name] = *area
+	}
+}
+
+// areaOf returns the area of an address, or nil.
+func (c *config) areaOf(k *link, address netip.Addr) *codec.ID {
+	if own := k.byAddress[address]; own != nil && own.area != nil {
+		return own.area
+	}
+	if n, _, covered := c.router.covering(single(address)); covered {
+		return &n.area
+	}
+	return k.area
 }
 
 // checkOrder lists a statement that came after a more specific one. FRR lets it win for a while.
@@ -153,15 +190,12 @@ func (c *config) linkTables(k *link, networks map[codec.ID][]netip.Prefix) (tabl
 	}
 	special := map[netip.Prefix]bool{}
 	for address, own := range inOrder(k.byAddress, netip.Addr.Compare) {
-		p, area := own.over(&k.params), k.area
-		if n, _, covered := c.router.covering(single(address)); covered {
-			area = &n.area
-		}
-		switch in := cmp.Or(own.area, area); {
-		case in == nil:
+		p, otherwise := own.over(&k.params), c.areaOf(&link{params: k.params}, address)
+		switch area := c.areaOf(k, address); {
+		case area == nil:
 			idle(own)
-		case area == nil || !reflect.DeepEqual(c.table(k, p, *in), c.table(k, &k.params, *area)):
-			add(p, *in, single(address))
+		case otherwise == nil || !reflect.DeepEqual(c.table(k, p, *area), c.table(k, &k.params, *otherwise)):
+			add(p, *area, single(address))
 			special[single(address)] = true
 		}
 	}

@@ -98,9 +98,7 @@ func (c *config) setKernelFilter(l *line) {
 		l.listed = importer.NotOSPF
 		return
 	}
-	if r := c.kernelFilters.at(protocol); !l.no() || !l.Has("NAME") || r.line != nil && r.name() == l.Last().Text {
-		r.set(l)
-	}
+	c.kernelFilters.at(protocol).setIfNamed(l)
 }
 
 // external returns the metric and type that a line asks for.

@@ -233,6 +233,8 @@ func (w *walk) matchInterface(name string, l *line) (prefixes.Set, *line) {
 func (w *walk) act(c *clause, r routes, depth int) []routes {
 	for kind, l := range sorted(c.sets) {
 		switch value := l.Last(); {
+		case kind == "metric" && value.Text == "0":
+			l.listed = "a metric of 0 has no effect, as in FRR"
 		case kind == "metric" && value.Term == "(0-4294967295)" && !strings.ContainsAny(value.Text, "+-"):
 			r.Attributes.Metric = uint32(min(value.Number(), codec.LSInfinity-1))
 		case kind == "metric-type":

@@ -52,9 +52,9 @@ func MustCompile(text string) Pattern {
 }
 
 func compile(words []string) (p Pattern, rest []string) {
-	for len(words) > 0 && !strings.Contains("]>}|", words[0]) {
+	for len(words) > 0 && !strings.ContainsAny(words[0], "]>}|") {
 		t := term{name: words[0]}
-		for more := strings.Contains("[<{", t.name); more; more = words[0] == "|" {
+		for more := strings.ContainsAny(t.name, "[<{"); more; more = words[0] == "|" {
 			var choice Pattern
 			choice, words = compile(words[1:])
 			t.choices = append(t.choices, choice)
