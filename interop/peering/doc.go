@@ -14,6 +14,8 @@
 //	host_linux_test.go      redistribution beside the host's own routes
 //	auth_linux_test.go      authentication and key rollover
 //	replace_linux_test.go   ospfxl in the place of each FRR router of a network
+//	import_linux_test.go    FRR beside the import of its config, which script_linux_test.go generates
+//	birdconf_linux_test.go  the same for BIRD
 //	bfd_linux_test.go       BFD, also across a graceful restart
 //	bgp_linux_test.go       routes to and from FRR's bgpd
 //	bgpls_linux_test.go     the topology as a second GoBGP and tshark see it
