@@ -12,14 +12,14 @@ import (
 func (r *Router) install(s *scope, in *instance, from *neighbor) (floodedBack bool) {
 	key := in.Key()
 	old := s.DB.Put(in)
-	update := xl.Unholdable(in)
+	update, inert := xl.Unholdable(in), false
 	if key.Type == codec.TypeRouter || key.Type == codec.TypeNetwork {
 		if change := s.Area.Graph.Update(in); s.Area.XL != nil {
-			update = s.Area.XL.Observe(r.now, in, change)
+			update, inert = s.Area.XL.Observe(r.now, in, change), s.Area.Inert(change)
 			r.turns.Note(&s.Area.Graph, change, r.now)
 		}
 	}
-	r.installed(s, old, in, from)
+	r.installed(s, old, in, from, inert)
 	for _, i := range r.ifaces {
 		if i.scopeOf(key.Type) != s {
 			continue
@@ -33,8 +33,8 @@ func (r *Router) install(s *scope, in *instance, from *neighbor) (floodedBack bo
 	return floodedBack
 }
 
-// installed schedules what follows from a new instance.
-func (r *Router) installed(s *scope, old, in *instance, from *neighbor) {
+// installed schedules what follows from a new instance, which is inert if it can change no route.
+func (r *Router) installed(s *scope, old, in *instance, from *neighbor, inert bool) {
 	t := in.Key().Type
 	r.counters.Generation++
 	r.clock.Note(s, in, r.now)
@@ -54,11 +54,10 @@ func (r *Router) installed(s *scope, old, in *instance, from *neighbor) {
 	}
 	r.topologyChanged = r.now
 	r.endHelp(s, t, from)
-	if !external || r.site.Border && (t == codec.TypeNSSA || r.table.RivalsType7(old) || r.table.RivalsType7(in)) {
-		r.routesChanged()
-	}
-	if t <= codec.TypeNetwork && r.cfg.XL.Mode != Off {
-		r.table.Hurry(r.now)
+	if !external && !inert || external && r.site.Border && (t == codec.TypeNSSA || r.table.RivalsType7(old) || r.table.RivalsType7(in)) {
+		if r.routesChanged(); t <= codec.TypeNetwork && r.cfg.XL.Mode != Off {
+			r.table.Hurry(r.now)
+		}
 	}
 	if r.cfg.XL.CutVertex {
 		r.undescribed = true // a kept link may now hide another way

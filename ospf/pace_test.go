@@ -172,6 +172,24 @@ func TestADetourSkipsTheBackoff(t *testing.T) {
 	}
 }
 
+func TestOnlyOneEndOfAChangeCostsACalculation(t *testing.T) {
+	r, a, _ := pair(t, withXL)
+	a.flood(routerLSA(7, 0, toRouter(8, 1)), routerLSA(8, 0, toRouter(7, 1)))
+	for _, step := range []struct {
+		lsa
+		runs uint64
+	}{
+		{routerLSA(7, 0).seq(2), 1}, {routerLSA(8, 0).seq(2), 0},
+		{routerLSA(7, 0, toRouter(8, 1)).seq(3), 0}, {routerLSA(8, 0, toRouter(7, 1)).seq(3), 1},
+	} {
+		r.rest()
+		before := r.Counters().SPFRuns
+		a.flood(step.lsa)
+		r.rest()
+		expect.Equal(t, describe(step.LSAHeader), r.Counters().SPFRuns-before, step.runs)
+	}
+}
+
 func TestANextHopJoinsAWorkingRouteLater(t *testing.T) {
 	r, a, b := pair(t, withXL)
 	a.announce(0, toRouter(7, 1))

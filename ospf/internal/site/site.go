@@ -177,6 +177,19 @@ func (a *Area) Active() bool {
 	return slices.ContainsFunc(a.Ports, func(p Port) bool { return p.Up || p.Kind == Virtual })
 }
 
+// Inert reports whether a change to the graph can change no route, because it only
+// concerns links that the far end does not list. A LAN's members and border routers
+// never count, since next hops are read from the addresses in their LSAs.
+func (a *Area) Inert(c lsdb.Change) bool {
+	if c.Old == nil || c.New == nil || c.New.Network || c.Old.Flags|c.New.Flags != 0 || !slices.Equal(c.Old.Stubs, c.New.Stubs) {
+		return false
+	}
+	matters := func(e lsdb.Edge) bool {
+		return a.Graph.Name(e.To).Network || c.Old.Cost(e.To) != c.New.Cost(e.To) && a.Graph.Nodes()[e.To].Cost(c.Vertex) != lsdb.Unreachable
+	}
+	return !slices.ContainsFunc(c.Old.Edges, matters) && !slices.ContainsFunc(c.New.Edges, matters)
+}
+
 // RouterLSA returns the area's instance of a router's LSA, or nil.
 func (a *Area) RouterLSA(id codec.ID) *lsdb.Instance {
 	return a.DB.Get(codec.LSAKey{Type: codec.TypeRouter, ID: id, AdvRouter: id})
