@@ -1,6 +1,7 @@
 package peering
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -81,11 +82,22 @@ func (l lab) save(router, text string) string {
 	return "/run/old.conf"
 }
 
-// load gives a config to FRR's shell, as its service does, and returns the complaints.
-func (l lab) load(router, config string) string {
-	out, err := l.R(router).Run(l.T.Context(), "sh", "-c", `vtysh -f "$0" 2>&1 || true`, l.save(router, config))
-	l.Must(err)
-	return out
+// load starts FRR and gives a config to its shell, as its service does. It returns the
+// complaints, and the state that results. zebra 8.4 now and then crashes on reading a
+// config that it usually takes, and then gets another try.
+func (l lab) load(router, config string) (complaints, state string) {
+	for try := 1; ; try++ {
+		l.Start(router)
+		complaints, errLoad := l.R(router).Run(l.T.Context(), "sh", "-c", `vtysh -f "$0" 2>&1 || true`, l.save(router, config))
+		state, errShow := l.R(router).Run(l.T.Context(), "vtysh", "-c", "show running-config", "-c", "show zebra client summary")
+		if err := errors.Join(errLoad, errShow, l.Alive()); err == nil || try == 8 {
+			l.Must(err)
+			state, _, _ = strings.Cut(state, "\nend\n")
+			return complaints, state + "\nend\n"
+		}
+		l.T.Log("FRR has crashed, and starts again")
+		l.R(router).Stop(syscall.SIGKILL)
+	}
 }
 
 // start runs a config in both networks.
@@ -98,8 +110,10 @@ func (s swap) start(config string) {
 	if old.Custom = config; s.kind == frr {
 		old.Custom, old.Daemons["staticd"], protocol = "!", "", "196"
 	}
-	if s.old.Start("middle"); s.kind == frr {
+	if s.kind == frr {
 		s.old.load("middle", config)
+	} else {
+		s.old.Start("middle")
 	}
 	// The routes come last, since FRR does not revisit all that it announced under a line that is then overridden.
 	s.old.furnish()
@@ -345,10 +359,7 @@ func TestImportReadsAsFRRDoes(t *testing.T) {
 			s.surely(fmt.Sprint("area ", area, " range 203.0.113.0/24"))
 		}
 		s.scribble(60, everyBlock...)
-		l.Start("frr")
-		complaints := l.load("frr", s.String())
-		state := l.Vtysh("frr", "show running-config")
-		l.Must(l.Alive())
+		complaints, state := l.load("frr", s.String())
 		r.Stop(syscall.SIGKILL)
 
 		got, notes := convert(s.String())
