@@ -4,7 +4,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"maps"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -154,18 +153,7 @@ func (s swap) agree(more ...labtest.Condition) {
 		conditions = append(conditions, l.Quiet(11*time.Second), l.regards("watcher1", "middle", "Full"), l.regards("watcher2", "middle", "Full"))
 	}
 	s.new.Await(slices.Concat(conditions, more, []labtest.Condition{func() error {
-		got, want, differences := s.new.learnt(), s.old.learnt(), ""
-		both := maps.Clone(got)
-		maps.Copy(both, want)
-		for _, route := range slices.Sorted(maps.Keys(both)) {
-			if got[route] != want[route] {
-				differences += fmt.Sprintf("\n%s is %q, and was %q", route, got[route], want[route])
-			}
-		}
-		if differences != "" {
-			return fmt.Errorf("routes have changed:%s", differences)
-		}
-		return nil
+		return sameRoutes(s.new.learnt(), s.old.learnt())
 	}})...)
 }
 

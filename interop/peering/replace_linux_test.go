@@ -86,20 +86,22 @@ func TestInPlaceOfEachFRR(t *testing.T) {
 		t.Run(ours, func(t *testing.T) {
 			t.Parallel()
 			l := startEstate(t, ours)
-			l.Await(l.Quiet(calm), l.Probes, func() error {
-				got, differences := l.routes(), ""
-				both := maps.Clone(got)
-				maps.Copy(both, want)
-				for _, route := range slices.Sorted(maps.Keys(both)) {
-					if got[route] != want[route] {
-						differences += fmt.Sprintf("\n%s is %q, and was %q", route, got[route], want[route])
-					}
-				}
-				if differences != "" {
-					return fmt.Errorf("routes have changed:%s", differences)
-				}
-				return nil
-			})
+			l.Await(l.Quiet(calm), l.Probes, func() error { return sameRoutes(l.routes(), want) })
 		})
 	}
+}
+
+// sameRoutes names each route that is new, gone or different.
+func sameRoutes(got, want map[string]string) error {
+	both, differences := maps.Clone(got), ""
+	maps.Copy(both, want)
+	for _, route := range slices.Sorted(maps.Keys(both)) {
+		if got[route] != want[route] {
+			differences += fmt.Sprintf("\n%s is %q, and was %q", route, got[route], want[route])
+		}
+	}
+	if differences != "" {
+		return fmt.Errorf("routes have changed:%s", differences)
+	}
+	return nil
 }
