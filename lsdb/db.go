@@ -6,19 +6,24 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/internal/flat"
 )
 
 // A DB holds the current instance of each LSA in one flooding scope: a link, an
 // area or the AS. The zero value is empty.
 type DB struct {
-	// A map for each type keeps the keys to one word, and lets the routing
-	// calculation read one type without passing over the others.
-	byType     [codec.TypeOpaqueAS + 1]map[uint64]*Instance
-	bytes      [codec.TypeOpaqueAS + 1]int
 	size       int
 	withoutDC  int
 	doNotAge   int
 	nextExpiry time.Duration // no instance expires earlier
+	// A table for each type keeps the keys to one word, and lets the routing
+	// calculation read one type without passing over the others.
+	byType [codec.TypeOpaqueAS + 1]table
+}
+
+type table struct {
+	flat.Map[uint64, *Instance]
+	bytes int
 }
 
 func word(k codec.LSAKey) uint64 { return uint64(k.ID)<<32 | uint64(k.AdvRouter) }
@@ -28,18 +33,14 @@ func (db *DB) Get(k codec.LSAKey) *Instance {
 	if int(k.Type) >= len(db.byType) {
 		return nil
 	}
-	return db.byType[k.Type][word(k)]
+	return db.byType[k.Type].Get(word(k))
 }
 
 // Put installs an instance of a known type, and returns the one it replaces, or nil.
 func (db *DB) Put(in *Instance) *Instance {
 	k := in.Key()
-	if db.byType[k.Type] == nil {
-		db.byType[k.Type] = map[uint64]*Instance{}
-	}
 	db.nextExpiry = min(db.NextExpiry(), in.Expires())
-	old := db.Get(k)
-	db.byType[k.Type][word(k)] = in
+	old := db.byType[k.Type].Set(word(k), in)
 	db.count(old, -1)
 	db.count(in, +1)
 	return old
@@ -47,9 +48,8 @@ func (db *DB) Put(in *Instance) *Instance {
 
 // Delete removes an LSA.
 func (db *DB) Delete(k codec.LSAKey) {
-	if old := db.Get(k); old != nil {
-		db.count(old, -1)
-		delete(db.byType[k.Type], word(k))
+	if int(k.Type) < len(db.byType) {
+		db.count(db.byType[k.Type].Delete(word(k)), -1)
 	}
 }
 
@@ -57,12 +57,16 @@ func (db *DB) count(in *Instance, n int) {
 	if in == nil {
 		return
 	}
+	h := in.Header()
 	db.size += n
-	db.bytes[in.Key().Type] += n * in.Len()
-	if in.DoNotAge() {
+	db.byType[h.Type].bytes += n * in.Len()
+	if h.Seconds() == codec.MaxAge {
+		return
+	}
+	if h.Age&codec.DoNotAge != 0 {
 		db.doNotAge += n
 	}
-	if in.Header().Options&codec.OptionDC == 0 && !in.Flushed() {
+	if h.Options&codec.OptionDC == 0 {
 		db.withoutDC += n
 	}
 }
@@ -71,7 +75,9 @@ func (db *DB) count(in *Instance, n int) {
 func (db *DB) Len() int { return db.size }
 
 // Size returns the number and the total length of the LSAs of one known type.
-func (db *DB) Size(t codec.LSType) (count, bytes int) { return len(db.byType[t]), db.bytes[t] }
+func (db *DB) Size(t codec.LSType) (count, bytes int) {
+	return db.byType[t].Len(), db.byType[t].bytes
+}
 
 // WithoutDC returns the number of live LSAs that lack the DC bit (RFC 1793 §2.5).
 func (db *DB) WithoutDC() int { return db.withoutDC }
@@ -79,10 +85,11 @@ func (db *DB) WithoutDC() int { return db.withoutDC }
 // AnyDoNotAge reports whether some live LSA has the DoNotAge bit.
 func (db *DB) AnyDoNotAge() bool { return db.doNotAge > 0 }
 
-// OfType yields the instances of one known type, in no particular order.
+// OfType yields the instances of one known type, in no particular order. The caller
+// may replace or delete the one that it has just been given, but no other of that type.
 func (db *DB) OfType(t codec.LSType) iter.Seq[*Instance] {
 	return func(yield func(*Instance) bool) {
-		for _, in := range db.byType[t] {
+		for _, in := range db.byType[t].All {
 			if !yield(in) {
 				return
 			}
@@ -103,7 +110,10 @@ func (db *DB) Select(keep func(*Instance) bool) (all []*Instance) {
 
 func (db *DB) appendSorted(all []*Instance, t codec.LSType, keep func(*Instance) bool) []*Instance {
 	var keys []uint64
-	for key, in := range db.byType[t] {
+	if keep == nil {
+		keys = make([]uint64, 0, db.byType[t].Len())
+	}
+	for key, in := range db.byType[t].All {
 		if keep == nil || keep(in) {
 			keys = append(keys, key)
 		}
@@ -111,7 +121,7 @@ func (db *DB) appendSorted(all []*Instance, t codec.LSType, keep func(*Instance)
 	slices.Sort(keys)
 	all = slices.Grow(all, len(keys))
 	for _, key := range keys {
-		all = append(all, db.byType[t][key])
+		all = append(all, db.byType[t].Get(key))
 	}
 	return all
 }

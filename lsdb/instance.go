@@ -22,6 +22,39 @@ type Instance struct {
 	Refresh bool
 }
 
+// NewInstance returns an instance with its own copy of an LSA. Unless that is long, it
+// lies right behind the instance, which saves an allocation now and a cache miss at each use.
+func NewInstance(lsa codec.LSA, arrived time.Duration) *Instance {
+	in, room := allocate(lsa.Len())
+	in.LSA, _ = codec.ParseLSA(lsa.Append(room[:0])) // it parsed before
+	in.Arrived = arrived
+	return in
+}
+
+type withRoom[Bytes any] struct {
+	Instance
+	room Bytes
+}
+
+// allocate returns an instance and at least n bytes. The sums are sizes that Go's allocator has.
+func allocate(n int) (*Instance, []byte) {
+	switch {
+	case n <= 32:
+		both := new(withRoom[[32]byte])
+		return &both.Instance, both.room[:]
+	case n <= 48:
+		both := new(withRoom[[48]byte])
+		return &both.Instance, both.room[:]
+	case n <= 96:
+		both := new(withRoom[[96]byte])
+		return &both.Instance, both.room[:]
+	case n <= 144:
+		both := new(withRoom[[144]byte])
+		return &both.Instance, both.room[:]
+	}
+	return new(Instance), make([]byte, n)
+}
+
 // Flushed reports whether the instance was installed at MaxAge. One that
 // reaches MaxAge later is replaced by one that was; see [DB.Expired].
 func (in *Instance) Flushed() bool { return in.Header().Seconds() == codec.MaxAge }

@@ -1,6 +1,8 @@
 package lsdb
 
 import (
+	"bytes"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -57,6 +59,44 @@ func TestAgeing(t *testing.T) {
 	db.Delete(fixed.Key())
 	if count, bytes := db.Size(codec.TypeRouter); count != 2 || bytes != 48 || db.AnyDoNotAge() {
 		t.Errorf("%d LSAs of %d bytes, DoNotAge %v", count, bytes, db.AnyDoNotAge())
+	}
+}
+
+func TestNewInstanceCopies(t *testing.T) {
+	for length := range 200 {
+		body := bytes.Repeat([]byte{byte(length)}, length)
+		lsa := instance(t, codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeOpaqueArea, ID: 1}}, body).WithAge(7)
+		in := NewInstance(lsa, time.Hour)
+		clear(lsa.Body())
+		if in.Header() != lsa.Header() || !bytes.Equal(in.Body(), body) || in.Arrived != time.Hour {
+			t.Fatalf("a body of %d bytes became %+v", length, in)
+		}
+	}
+}
+
+func TestDBAgreesWithAMap(t *testing.T) {
+	var db DB
+	rng, plain := rand.New(rand.NewPCG(1, 0)), map[codec.LSAKey]*Instance{}
+	for step := range 20_000 {
+		key := codec.LSAKey{Type: codec.LSType(1 + rng.IntN(5)), ID: codec.ID(rng.IntN(20) - 1), AdvRouter: codec.ID(rng.IntN(5) - 1)}
+		if db.Get(key) != plain[key] {
+			t.Fatalf("step %d: the wrong instance of %v", step, key)
+		}
+		if rng.IntN(2000) < step%2000 {
+			db.Delete(key)
+			delete(plain, key)
+			continue
+		}
+		in := instance(t, codec.LSAHeader{LSAKey: key}, nil)
+		if db.Put(in) != plain[key] {
+			t.Fatalf("step %d: replaced the wrong instance of %v", step, key)
+		}
+		if plain[key] = in; step%50 == 0 {
+			want := slices.SortedFunc(maps.Values(plain), func(a, b *Instance) int { return a.Key().Compare(b.Key()) })
+			if db.Len() != len(want) || db.WithoutDC() != len(want) || !slices.Equal(db.Select(nil), want) {
+				t.Fatalf("step %d: %d LSAs, want %d in order", step, db.Len(), len(want))
+			}
+		}
 	}
 }
 

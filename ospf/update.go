@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf/internal/grace"
 	"github.com/ospfxl/ospfxl/ospf/internal/routing"
 	"github.com/ospfxl/ospfxl/xl"
@@ -87,7 +88,8 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 		}
 		return d
 	}
-	in := &instance{LSA: lsa.Clone(), Arrived: r.now, Flooded: !requested}
+	in := lsdb.NewInstance(lsa, r.now)
+	in.Flooded = !requested
 	floodedBack := r.install(s, in, n) // steps 5b to 5d
 	n.ackNew(h, floodedBack)           // step 5e
 	switch n.noteAccepted(h); {
