@@ -192,6 +192,9 @@ func (l LSA) Header() LSAHeader {
 	return h
 }
 
+// Age returns the header's age field, with its DoNotAge bit.
+func (l LSA) Age() uint16 { return l.age }
+
 // Key returns the part of the header that identifies the LSA.
 func (l LSA) Key() LSAKey { return readLSAKey(l.raw) }
 

@@ -57,16 +57,12 @@ func (db *DB) count(in *Instance, n int) {
 	if in == nil {
 		return
 	}
-	h := in.Header()
 	db.size += n
-	db.byType[h.Type].bytes += n * in.Len()
-	if h.Seconds() == codec.MaxAge {
-		return
-	}
-	if h.Age&codec.DoNotAge != 0 {
+	db.byType[in.Key().Type].bytes += n * in.Len()
+	if in.DoNotAge() {
 		db.doNotAge += n
 	}
-	if h.Options&codec.OptionDC == 0 {
+	if !in.Flushed() && in.Header().Options&codec.OptionDC == 0 {
 		db.withoutDC += n
 	}
 }

@@ -57,17 +57,17 @@ func allocate(n int) (*Instance, []byte) {
 
 // Flushed reports whether the instance was installed at MaxAge. One that
 // reaches MaxAge later is replaced by one that was; see [DB.Expired].
-func (in *Instance) Flushed() bool { return in.Header().Seconds() == codec.MaxAge }
+func (in *Instance) Flushed() bool { return in.Age()&^codec.DoNotAge >= codec.MaxAge }
 
 // Live reports whether in is an instance that routes may be computed from.
 func (in *Instance) Live() bool { return in != nil && !in.Flushed() }
 
 // DoNotAge reports whether the instance keeps its age (RFC 1793 §2.2).
-func (in *Instance) DoNotAge() bool { return in.Header().Age&codec.DoNotAge != 0 && !in.Flushed() }
+func (in *Instance) DoNotAge() bool { return in.Age()&codec.DoNotAge != 0 && !in.Flushed() }
 
 // Born returns when the instance had age zero, if it ages.
 func (in *Instance) Born() time.Duration {
-	return in.Arrived - time.Duration(in.Header().Seconds())*time.Second
+	return in.Arrived - time.Duration(min(in.Age()&^codec.DoNotAge, codec.MaxAge))*time.Second
 }
 
 // Expires returns when the instance reaches MaxAge by itself, or Never.

@@ -73,7 +73,7 @@ func hash(in *lsdb.Instance) Digest {
 		return 0
 	}
 	const sequenceAt, lengthAt = 12, 18
-	b := in.WithAge(in.Header().Age & codec.DoNotAge).Append(make([]byte, 0, 64))
+	b := in.WithAge(in.Age() & codec.DoNotAge).Append(make([]byte, 0, 64))
 	clear(b[sequenceAt:lengthAt])
 	return Digest(xxhash.Sum64(b) << 1) // the lowest bit carries a flag in a Hello
 }
