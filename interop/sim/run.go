@@ -3,7 +3,6 @@ package sim
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -23,7 +22,7 @@ const (
 	warmUp = 2 * time.Minute
 	// settleLimit is how long the network may take to come to rest, at the start and the end.
 	settleLimit = 10 * time.Minute
-	// timeSlices is the number of parts in the time series, and of progress reports.
+	// timeSlices is the number of parts in the time series.
 	timeSlices = 120
 )
 
@@ -34,8 +33,8 @@ type run struct {
 	addressing plan.Addressing
 	isXL       []bool
 	// judged asks for a forwarding check of every settled state.
-	judged   bool
-	progress *progress
+	judged bool
+	gauge  gauge
 
 	net      *vnet.Network
 	meter    *traffic.Meter
@@ -47,7 +46,7 @@ type run struct {
 	outcome  Outcome
 }
 
-func (r *run) build() (err error) {
+func (r *run) build(ctx context.Context) (err error) {
 	t := r.Topology
 	r.meter = traffic.NewMeter(len(t.Routers), len(t.Links))
 	r.judge = judge.New(r.load.Division, r.load.Standing)
@@ -56,7 +55,14 @@ func (r *run) build() (err error) {
 		Addressing: func(int) plan.Addressing { return r.addressing },
 		Configure:  r.configureRouter,
 		Standing:   r.load.Standing,
-		Tap:        func(now time.Duration, link, router int, p ospf.Packet) { r.meter.Observe(now, link, router, p.Data) },
+		Tap: func(now time.Duration, link, router int, p ospf.Packet) {
+			r.meter.Observe(now, link, router, p.Data)
+			r.gauge.saw(p.Data)
+		},
+		Pulse: func() bool {
+			r.tell()
+			return ctx.Err() == nil
+		},
 	}
 	if r.judged {
 		opts.Settled = r.check
@@ -82,37 +88,27 @@ func (r *run) configureRouter(k int, ports []plan.Port, cfg *ospf.Config) {
 	cfg.Interfaces[len(ports)].Area = codec.ID(r.load.Division.OfRouter[k])
 }
 
-func (r *run) settle(when string) error {
-	if !r.net.Settle(settleLimit) {
+func (r *run) settle(ctx context.Context, when string) error {
+	if !r.net.Settle(settleLimit) && ctx.Err() == nil {
 		return fmt.Errorf("the network did not settle within %v %s", settleLimit, when)
 	}
 	r.net.Run(time.Nanosecond) // a state is reported when time moves on
-	return nil
+	return ctx.Err()
 }
 
 func (r *run) play(ctx context.Context) error {
-	if err := r.build(); err != nil {
+	if err := r.build(ctx); err != nil {
 		return err
 	}
-	for r.net.Now() < warmUp {
-		if r.net.Run(time.Second / 8); ctx.Err() != nil {
-			return ctx.Err()
-		}
-		r.progress.advance(0) // a large network takes long to start
-	}
-	if err := r.settle("of the start"); err != nil {
+	r.net.RunUntil(warmUp)
+	if err := r.settle(ctx, "of the start"); err != nil {
 		return err
 	}
 	start, spfBefore, rulesBefore := r.net.Now(), r.net.SPFRuns(), r.rules(nil)
 	r.meter.Start(start, (r.Duration+timeSlices-1)/timeSlices)
-	r.counting = true
-	for slice := range time.Duration(timeSlices) {
-		if err := r.playUntil(ctx, start, r.Duration*(slice+1)/timeSlices); err != nil {
-			return err
-		}
-		r.progress.advance(1.0 / timeSlices)
-	}
-	if err := r.settle("of the end"); err != nil {
+	r.counting, r.gauge.start = true, start
+	r.playScript(ctx, start)
+	if err := r.settle(ctx, "of the end"); err != nil {
 		return err
 	}
 	if r.judged && r.judge.Recall() {
@@ -128,8 +124,8 @@ func (r *run) play(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) playUntil(ctx context.Context, start, end time.Duration) error {
-	for ; r.played < len(r.Script) && r.Script[r.played].At <= end && ctx.Err() == nil; r.played++ {
+func (r *run) playScript(ctx context.Context, start time.Duration) {
+	for ; r.played < len(r.Script) && r.Script[r.played].At <= r.Duration && ctx.Err() == nil; r.played++ {
 		e := r.Script[r.played]
 		r.net.RunUntil(start + e.At)
 		r.judge.Note(e)
@@ -137,10 +133,7 @@ func (r *run) playUntil(ctx context.Context, start, end time.Duration) error {
 			r.outages.TouchAll()
 		}
 	}
-	for r.net.Now() < start+end && ctx.Err() == nil {
-		r.net.RunUntil(min(r.net.Now()+time.Minute, start+end))
-	}
-	return ctx.Err()
+	r.net.RunUntil(start + r.Duration)
 }
 
 // rules sums the decisions of the running routers, less those of an earlier sum.
@@ -188,21 +181,5 @@ func (r *run) check() {
 	}
 	if v.Example == "" && report.Example != "" {
 		v.Example = fmt.Sprintf("%s at %v", judge.WithNames(report.Example, r.Topology.Routers), net.Now().Round(time.Millisecond))
-	}
-}
-
-type progress struct {
-	mu     sync.Mutex
-	runs   int
-	done   float64
-	report func(float64)
-}
-
-// advance notes that a part of one run is done.
-func (p *progress) advance(part float64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.done += part / float64(p.runs); p.report != nil {
-		p.report(min(p.done, 1))
 	}
 }

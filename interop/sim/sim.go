@@ -2,10 +2,13 @@
 // twice on a network of real ospf routers in virtual time, counts what they
 // send, and checks their forwarding against the truth. It needs no privileges.
 //
-//	sim.go     the options
-//	sweep.go   the runs side by side, and further ones at other settings
-//	result.go  what is reported
-//	run.go     one run
+//	sim.go       the options
+//	sweep.go     the runs side by side, and further ones at other settings and seeds
+//	result.go    what is reported
+//	run.go       one run
+//	size.go      counting what a run's cost grows with
+//	memory.go    the memory that this takes
+//	progress.go  the time that it takes, and so how much is done
 package sim
 
 import (
@@ -49,6 +52,10 @@ type Options struct {
 	// Progress, if not nil, is told now and then how much of the work is done, from
 	// 0 to 1. Calls come from other goroutines, one at a time.
 	Progress func(done float64)
+	// Admit, if not nil, is asked before the work begins how many runs may go on at
+	// once, up to most. It is told an estimate of the bytes of live heap that they
+	// share, and that each adds. Its error refuses the simulation.
+	Admit func(shared, each int64, most int) (atOnce int, err error)
 }
 
 // A Workload is what a network carries besides its topology. The seed chooses the ASBRs and the churn.

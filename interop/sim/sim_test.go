@@ -49,7 +49,7 @@ func bareRun(t testing.TB, o *Options, isXL []bool) *run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &run{Options: o, load: load, addressing: plan.Unnumbered, isXL: isXL, progress: &progress{}}
+	return &run{Options: o, load: load, addressing: plan.Unnumbered, isXL: isXL}
 }
 
 func TestXLFloodsLessAndASeedRepeats(t *testing.T) {

@@ -2,9 +2,10 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"runtime"
-	"sort"
+	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,93 +18,206 @@ import (
 // MaxSweep is the most points that a sweep may have on either axis.
 const MaxSweep = 50
 
-// mostAtOnce bounds the runs in progress, since each holds a whole network in memory.
-const mostAtOnce = 4
-
-// A setting is what a sweep varies.
-type setting struct{ epsilon, share float64 }
-
 // Sweep is [Run], with a further XL run for each of epsilons at the options'
 // share, and for each of shares at the options' ε. All are set against one run
 // of plain flooding, and no setting is run twice.
 func Sweep(ctx context.Context, o Options, epsilons, shares []float64) (*Result, error) {
+	results, err := Repeat(ctx, o, Series{Seeds: []uint64{o.Seed}, Epsilons: epsilons, Shares: shares})
+	if err != nil {
+		return nil, err
+	}
+	return results[0], nil
+}
+
+// A Series is what [Repeat] varies.
+type Series struct {
+	// Seeds take the place of the options' seed.
+	Seeds []uint64
+	// Model, if not nil, draws link events for each seed, which join the options' script.
+	Model *events.Model
+	// Epsilons and Shares are as for [Sweep].
+	Epsilons, Shares []float64
+}
+
+// Repeat returns what [Sweep] gives for each seed, in their order.
+//
+// It returns as soon as ctx ends. A step that cannot be cut short, such as drawing a
+// script or one forwarding check, then runs out in the background, and nothing follows it.
+func Repeat(ctx context.Context, o Options, s Series) ([]*Result, error) {
+	e, err := newExperiment(o, s)
+	if err != nil {
+		return nil, err
+	}
+	defer e.progress.close()
+	ended := make(chan error, 1)
+	go func() { ended <- e.conduct(ctx) }()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-ended:
+		if err != nil {
+			return nil, err
+		}
+		return e.results, nil
+	}
+}
+
+// A setting is what a sweep varies.
+type setting struct{ epsilon, share float64 }
+
+// An experiment is a Series that has been checked.
+type experiment struct {
+	Options
+	Series
+	addressing plan.Addressing
+	// settings lists the XL runs of each seed, the options' own first.
+	settings           []setting
+	byEpsilon, byShare []setting
+	progress           *progress
+	results            []*Result
+}
+
+func newExperiment(o Options, s Series) (_ *experiment, err error) {
 	if err := o.validate(); err != nil {
 		return nil, err
 	}
-	if n := max(len(epsilons), len(shares)); n > MaxSweep {
+	if n := max(len(s.Epsilons), len(s.Shares)); n > MaxSweep {
 		return nil, fmt.Errorf("a sweep of %d points: the limit is %d", n, MaxSweep)
 	}
-	addressing, err := plan.ParseAddressing(o.Addressing)
-	if err != nil {
-		return nil, err
+	if len(s.Seeds) == 0 {
+		return nil, errors.New("there are no seeds")
 	}
-	if err := plan.New(o.Topology, func(int) plan.Addressing { return addressing }).Admit(o.Script); err != nil {
-		return nil, err
-	}
-	load, err := workload.New(o.Topology, workload.Spec(o.Workload), o.Duration, o.Seed)
-	if err != nil {
-		return nil, err
-	}
-	o.Script = events.Merge(o.Script, load.Churn)
-	routers, progress := len(o.Topology.Routers), &progress{report: o.Progress}
-	flooding := &run{Options: &o, load: load, addressing: addressing, isXL: make([]bool, routers), progress: progress}
 	own := setting{o.XL.Epsilon, o.Share}
-	byEpsilon := axis(epsilons, func(epsilon float64) setting { return setting{epsilon, own.share} })
-	byShare := axis(shares, func(share float64) setting { return setting{own.epsilon, share} })
-
-	runs, bySetting := []*run{flooding}, map[setting]*run{}
-	for _, s := range append(append([]setting{own}, byEpsilon...), byShare...) {
-		if bySetting[s] != nil {
-			continue
-		}
-		varied := o
-		varied.XL.Epsilon, varied.Share = s.epsilon, s.share
-		if err := varied.validate(); err != nil {
+	e := &experiment{
+		Options: o, Series: s, results: make([]*Result, len(s.Seeds)),
+		byEpsilon: axis(s.Epsilons, func(epsilon float64) setting { return setting{epsilon, own.share} }),
+		byShare:   axis(s.Shares, func(share float64) setting { return setting{own.epsilon, share} }),
+	}
+	for _, s := range slices.Concat([]setting{own}, e.byEpsilon, e.byShare) {
+		if err := o.at(s).validate(); err != nil {
 			return nil, fmt.Errorf("sweep: %w", err)
 		}
-		bySetting[s] = &run{Options: &varied, load: load, addressing: addressing, isXL: ChooseXL(routers, s.share, o.Seed), progress: progress, judged: true}
-		runs = append(runs, bySetting[s])
+		if !slices.Contains(e.settings, s) {
+			e.settings = append(e.settings, s)
+		}
 	}
-	progress.runs = len(runs)
-	if err := playAll(ctx, runs); err != nil {
-		return nil, err
-	}
+	e.progress = &progress{report: o.Progress, runs: e.runs()}
+	e.addressing, err = plan.ParseAddressing(o.Addressing)
+	return e, err
+}
 
+// axis returns a setting for each distinct value, in ascending order.
+func axis(values []float64, at func(float64) setting) (settings []setting) {
+	for _, v := range slices.Compact(slices.Sorted(slices.Values(values))) {
+		settings = append(settings, at(v))
+	}
+	return settings
+}
+
+func (o Options) at(s setting) *Options {
+	o.XL.Epsilon, o.Share = s.epsilon, s.share
+	return &o
+}
+
+func (e *experiment) runs() int { return len(e.Seeds) * (1 + len(e.settings)) }
+
+// conduct plays all runs, as many at once as processors and memory allow.
+func (e *experiment) conduct(ctx context.Context) error {
+	if err := plan.New(e.Topology, func(int) plan.Addressing { return e.addressing }).Admit(e.Script); err != nil {
+		return err
+	}
+	load, err := e.load(e.Seeds[0])
+	if err != nil {
+		return err
+	}
+	size := sizeOf(e.Topology, load, e.addressing)
+	atOnce, err := e.admit(size, len(load.Churn))
+	if err != nil {
+		return err
+	}
+	group, playing := errgroup.WithContext(ctx)
+	group.SetLimit(atOnce)
+	for i := 0; i < len(e.Seeds) && playing.Err() == nil; i++ {
+		if i > 0 {
+			if load, err = e.load(e.Seeds[i]); err != nil {
+				return errors.Join(err, group.Wait())
+			}
+		}
+		runs, ended := e.prepare(e.Seeds[i], load, size), new(atomic.Int32)
+		for _, r := range runs {
+			group.Go(func() error {
+				if err := r.perform(playing); err != nil {
+					return e.blame(r.Seed, err)
+				}
+				if int(ended.Add(1)) == len(runs) {
+					e.results[i] = e.result(runs[0], runs[1:])
+				}
+				return nil
+			})
+		}
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+func (e *experiment) blame(seed uint64, err error) error {
+	if len(e.Seeds) == 1 {
+		return err
+	}
+	return fmt.Errorf("seed %d: %w", seed, err)
+}
+
+func (e *experiment) load(seed uint64) (*workload.Load, error) {
+	return workload.New(e.Topology, workload.Spec(e.Workload), e.Duration, seed)
+}
+
+// prepare returns the runs of one seed: plain flooding, and then one for each setting.
+func (e *experiment) prepare(seed uint64, load *workload.Load, size size) []*run {
+	o, routers := e.Options, len(e.Topology.Routers)
+	var drawn events.Script
+	if e.Model != nil {
+		drawn = e.Model.Script(len(o.Topology.Links), o.Duration, seed)
+	}
+	o.Seed, o.Script = seed, events.Merge(o.Script, drawn, load.Churn)
+	runs := []*run{{Options: &o, isXL: make([]bool, routers)}}
+	for _, s := range e.settings {
+		runs = append(runs, &run{Options: o.at(s), isXL: ChooseXL(routers, s.share, seed), judged: true})
+	}
+	for _, r := range runs {
+		r.load, r.addressing = load, e.addressing
+		r.gauge = newGauge(r, size, e.progress)
+	}
+	return runs
+}
+
+// perform plays the run, and keeps only what a result needs.
+func (r *run) perform(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	err := r.play(ctx)
+	if r.net, r.meter, r.outages, r.judge = nil, nil, nil, nil; err == nil {
+		r.gauge.reach(1)
+	}
+	return err
+}
+
+func (e *experiment) result(flooding *run, xl []*run) *Result {
 	points := func(settings []setting) (results []*Result) {
 		for _, s := range settings {
-			p := newResult(flooding, bySetting[s])
+			p := newResult(flooding, xl[slices.Index(e.settings, s)])
 			p.Flooding.Breakdown, p.XL.Breakdown, p.Settings, p.Detail = nil, nil, nil, nil
 			results = append(results, p)
 		}
 		return results
 	}
-	result := newResult(flooding, bySetting[own])
-	result.ByEpsilon, result.ByShare = points(byEpsilon), points(byShare)
-	result.Settings["sweep-epsilon"], result.Settings["sweep-share"] = record.List(epsilons), record.List(shares)
-	return result, nil
-}
-
-// axis returns a setting for each distinct value, in ascending order.
-func axis(values []float64, at func(float64) setting) (settings []setting) {
-	values = append([]float64(nil), values...)
-	sort.Float64s(values)
-	for i, v := range values {
-		if i == 0 || v != values[i-1] {
-			settings = append(settings, at(v))
-		}
+	result := newResult(flooding, xl[0])
+	result.ByEpsilon, result.ByShare = points(e.byEpsilon), points(e.byShare)
+	result.Settings["sweep-epsilon"], result.Settings["sweep-share"] = record.List(e.Epsilons), record.List(e.Shares)
+	if e.Model != nil {
+		result.Settings["model"] = e.Model.Name
 	}
-	return settings
-}
-
-func playAll(ctx context.Context, runs []*run) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
-	for _, r := range runs {
-		group.Go(func() error {
-			err := r.play(ctx)
-			r.net = nil // only the outcome is needed now
-			return err
-		})
-	}
-	return group.Wait()
+	return result
 }

@@ -2,6 +2,8 @@ package sim_test
 
 import (
 	"math"
+	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -27,9 +29,14 @@ func sweepOptions(t *testing.T) sim.Options {
 
 func TestSweepPointsEqualSingleRuns(t *testing.T) {
 	o := sweepOptions(t)
-	var reports int
+	var runs int
 	var done float64
-	o.Progress = func(d float64) { reports, done = reports+1, d }
+	o.Progress = func(d float64) { done = d }
+	o.Admit = func(_, _ int64, most int) (int, error) {
+		runs = most
+		return most, nil
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
 	swept, err := sim.Sweep(t.Context(), o, []float64{2, 0.5, 2}, []float64{1, 0})
 	if err != nil {
 		t.Fatal(err)
@@ -37,14 +44,13 @@ func TestSweepPointsEqualSingleRuns(t *testing.T) {
 	if len(swept.ByEpsilon) != 2 || len(swept.ByShare) != 2 || math.Abs(done-1) > 1e-9 {
 		t.Fatalf("%d and %d points, progress %v", len(swept.ByEpsilon), len(swept.ByShare), done)
 	}
-	sweepReports := reports
-	reports, o.XL.Epsilon = 0, 2
+	if runs != 4 {
+		t.Errorf("%d runs; want four, one of them flooding", runs)
+	}
+	o.XL.Epsilon = 2
 	single, err := sim.Run(t.Context(), o)
 	if err != nil {
 		t.Fatal(err)
-	}
-	if sweepReports != 2*reports {
-		t.Errorf("%d progress reports against %d of two runs; want four runs, one of them flooding", sweepReports, reports)
 	}
 	if got := swept.ByEpsilon[1]; got.XL.Counts != single.XL.Counts || got.Ratio != single.Ratio {
 		t.Errorf("the point at ε 2 has %+v, a run of its own %+v", got.XL.Counts, single.XL.Counts)
@@ -64,6 +70,27 @@ func TestSweepRefusesBadPoints(t *testing.T) {
 	} {
 		if _, err := sim.Sweep(t.Context(), sweepOptions(t), axes[0], axes[1]); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want an error about %s", axes, err, want)
+		}
+	}
+}
+
+func TestSweepOverSeedsEqualsSingleRuns(t *testing.T) {
+	o := sweepOptions(t)
+	o.Script, o.Share, o.Workload.ChurnPerHour = nil, 0.5, 60
+	model := events.Model{Name: "busy", P0: 1, ToFailure: 5 * time.Minute, ToRepair: time.Minute}
+	seeds := []uint64{7, 2, 3}
+	all, err := sim.Repeat(t.Context(), o, sim.Series{Seeds: seeds, Model: &model, Epsilons: []float64{0}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, seed := range seeds {
+		o.Seed, o.Script = seed, model.Script(len(o.Topology.Links), o.Duration, seed)
+		single, err := sim.Sweep(t.Context(), o, []float64{0}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if single.Settings["model"] = model.Name; !reflect.DeepEqual(all[i], single) {
+			t.Errorf("seed %d gives %+v, and alone %+v", seed, all[i], single)
 		}
 	}
 }

@@ -40,6 +40,9 @@ type Options struct {
 	Passing func(from, to time.Duration)
 	// Settled is called whenever the network comes to rest in a new state.
 	Settled func()
+	// Pulse is called every few happenings. Once it returns false the network is
+	// abandoned: nothing more happens, time passes at once, and Settle fails.
+	Pulse func() bool
 }
 
 // Faults are done to every packet, independently at each receiver.
@@ -64,6 +67,9 @@ type Network struct {
 	agenda agenda
 	spare  []*packet
 	rest   rest
+
+	happened  uint
+	abandoned bool
 }
 
 type node struct {

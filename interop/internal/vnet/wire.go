@@ -10,14 +10,18 @@ import (
 	"github.com/ospfxl/ospfxl/ospf"
 )
 
-const routedTTL = 64
+const (
+	routedTTL = 64
+	// pulsePeriod is the number of happenings from one pulse to the next.
+	pulsePeriod = 256
+)
 
 // Run lets time pass.
 func (n *Network) Run(d time.Duration) { n.RunUntil(n.now + d) }
 
 // RunUntil lets time pass up to a moment.
 func (n *Network) RunUntil(end time.Duration) {
-	for n.agenda.next() <= end {
+	for n.agenda.next() <= end && !n.abandoned {
 		n.happen()
 	}
 	n.advance(end)
@@ -26,7 +30,7 @@ func (n *Network) RunUntil(end time.Duration) {
 // Settle runs until the network is at rest, and reports whether that was within the limit.
 func (n *Network) Settle(limit time.Duration) bool {
 	for end := n.now + limit; !n.atRest(); n.happen() {
-		if n.agenda.next() > end {
+		if n.agenda.next() > end || n.abandoned {
 			n.advance(end)
 			return false
 		}
@@ -36,6 +40,10 @@ func (n *Network) Settle(limit time.Duration) bool {
 
 func (n *Network) advance(to time.Duration) {
 	if to <= n.now {
+		return
+	}
+	if n.abandoned {
+		n.now = to
 		return
 	}
 	if n.opts.Settled != nil && n.rest.changed && n.atRest() {
@@ -49,6 +57,9 @@ func (n *Network) advance(to time.Duration) {
 }
 
 func (n *Network) happen() {
+	if n.happened++; n.happened%pulsePeriod == 0 && n.opts.Pulse != nil {
+		n.abandoned = !n.opts.Pulse()
+	}
 	n.advance(n.agenda.next())
 	h := n.agenda.take()
 	nd := h.router

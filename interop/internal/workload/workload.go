@@ -97,13 +97,20 @@ func announcement(block codec.ID, i int, asbrs []int) events.Event {
 	return events.Event{Kind: events.Announce, Router: asbrs[i%len(asbrs)], Prefix: netip.PrefixFrom(address.Addr(), prefixBits)}
 }
 
-// churn is a Poisson process that announces or withdraws one prefix of a pool.
-// The pool is large enough for each to stay a minute or more on average, so that
-// MinLSInterval hides few of the changes.
+// pool is the number of prefixes that churn. It is large enough for each to stay a
+// minute or more on average, so that MinLSInterval hides few of the changes.
+func pool(perHour float64) int {
+	const smallest = 16
+	return max(smallest, int(perHour/60))
+}
+
+// Churning returns the most prefixes that the churn can have announced.
+func (l *Load) Churning() int { return min(len(l.Churn), pool(l.Spec.ChurnPerHour)) }
+
+// churn is a Poisson process that announces or withdraws one prefix of the pool.
 func churn(asbrs []int, perHour float64, duration time.Duration, seed uint64) (script events.Script) {
-	const smallestPool = 16
 	rng := rand.New(rand.NewPCG(seed, churnStream))
-	announced := make([]bool, max(smallestPool, int(perHour/60)))
+	announced := make([]bool, pool(perHour))
 	for hours := rng.ExpFloat64() / perHour; hours < duration.Hours(); hours += rng.ExpFloat64() / perHour {
 		i := rng.IntN(len(announced))
 		e := announcement(churning, i, asbrs)

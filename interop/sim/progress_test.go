@@ -1,0 +1,40 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"testing"
+	"time"
+)
+
+// watched returns a run that reports its progress.
+func watched(t *testing.T, o *Options, report func(r *run, done float64)) *run {
+	r := bareRun(t, o, make([]bool, len(o.Topology.Routers)))
+	r.gauge = newGauge(r, sizeOf(o.Topology, r.load, r.addressing), &progress{runs: 1, report: func(done float64) { report(r, done) }})
+	return r
+}
+
+func TestProgressMovesThroughTheFirstConvergence(t *testing.T) {
+	o, last := options(t, "grid:7x7", time.Minute), 0.0
+	r := watched(t, &o, func(r *run, done float64) {
+		if done <= last || done > last+0.15 {
+			t.Errorf("progress went from %.3f to %.3f", last, done)
+		}
+		last = done
+	})
+	if err := r.perform(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestCancelStopsTheFirstConvergence(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	o, reports := options(t, "grid:12x12", time.Hour), 0
+	r := watched(t, &o, func(*run, float64) {
+		reports++
+		cancel()
+	})
+	if err := r.play(ctx); !errors.Is(err, context.Canceled) || reports != 1 || r.gauge.copies > r.gauge.expected/10 {
+		t.Errorf("got %v after %d reports and %v of %v copies", err, reports, r.gauge.copies, r.gauge.expected)
+	}
+}
