@@ -1,14 +1,21 @@
+// Package scenario tests whole networks of routers in virtual time, with the scripts in
+// testdata/scenarios and with random ones. Package internal/script has their language and
+// checks, internal/generate writes the random ones, and campaign plays those by the million.
 package scenario
 
 import (
 	"cmp"
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
-	"slices"
+	"runtime/debug"
 	"strings"
 	"testing"
+
+	"github.com/ospfxl/ospfxl/interop/scenario/internal/generate"
+	"github.com/ospfxl/ospfxl/interop/scenario/internal/script"
 )
 
 var (
@@ -19,6 +26,19 @@ var (
 	keep      = flag.String("keep", "", "write failing random scripts, shrunk, to this directory")
 )
 
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(1000) // a network is small, and makes much garbage
+	m.Run()
+}
+
+func play(text string) (checks int, err error) {
+	var events io.Writer
+	if *trace {
+		events = os.Stdout
+	}
+	return script.Play(text, events)
+}
+
 func TestScripts(t *testing.T) {
 	paths, err := filepath.Glob("../../testdata/scenarios/*.txt")
 	if err != nil || len(paths) == 0 {
@@ -27,7 +47,11 @@ func TestScripts(t *testing.T) {
 	for _, path := range paths {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".txt"), func(t *testing.T) {
 			t.Parallel()
-			if _, err := play(string(must(os.ReadFile(path)))); err != nil {
+			text, err := os.ReadFile(path)
+			if err == nil {
+				_, err = play(string(text))
+			}
+			if err != nil {
 				t.Error(err)
 			}
 		})
@@ -41,52 +65,48 @@ func TestRandomNetworks(t *testing.T) {
 		*seeds = cmp.Or(*seeds, 8)
 	}
 	*seeds = cmp.Or(*seeds, 40)
-	for name, generate := range map[string]func(uint64) string{"sound": generate, "exact": generateExact, "brief": generateBrief, "tree": generateTree, "news": generateNews} {
-		t.Run(name, func(t *testing.T) {
+	for _, kind := range generate.Kinds {
+		t.Run(kind.Name, func(t *testing.T) {
 			t.Parallel()
-			playSeeds(t, name, generate)
+			playSeeds(t, kind)
 		})
 	}
 }
 
-func playSeeds(t *testing.T, name string, generate func(seed uint64) string) {
+func playSeeds(t *testing.T, kind generate.Kind) {
 	checks := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		script := generate(seed)
-		checked, err := play(script)
-		if checks += checked; err == nil {
-			continue
-		}
-		if *shrinks {
-			script, err = shrink(script, err)
-		}
-		if *keep == "" {
-			t.Fatalf("seed %d: %v\n%s", seed, err, script)
-		}
-		t.Errorf("seed %d: %v", seed, err)
-		must(0, os.WriteFile(filepath.Join(*keep, fmt.Sprintf("%s-%d.txt", name, seed)), []byte("# "+err.Error()+"\n"+script), 0o644))
+		checks += playRandom(t, fmt.Sprint(kind.Name, "-", seed), kind.Script(seed))
 	}
 	if t.Logf("%d settled states checked", checks); checks < int(*seeds) {
 		t.Errorf("only %d states were checked", checks)
 	}
 }
 
-// shrink drops every line that the same kind of failure does not need.
-func shrink(script string, failure error) (string, error) {
-	kind := func(err error) string {
-		for _, word := range []string{"table differs", "an outage", "loop", "black hole", "stretch", "unreachable", "s old", "disagree on", "database differs", "news took", "duplicate", "not at rest", "runtime error"} {
-			if err != nil && strings.Contains(err.Error(), word) {
-				return word
-			}
-		}
-		return ""
+func playRandom(t *testing.T, name, text string) (checks int) {
+	checks, err := play(text)
+	if err == nil {
+		return checks
 	}
-	lines := strings.Split(script, "\n")
-	for n := len(lines) - 1; n > 0 && kind(failure) != ""; n-- {
-		shorter := slices.Concat(lines[:n], lines[n+1:])
-		if _, err := play(strings.Join(shorter, "\n")); kind(err) == kind(failure) {
-			lines, failure = shorter, err
-		}
+	if *shrinks {
+		text, err = script.Shrink(text, err)
 	}
-	return strings.Join(lines, "\n") + "\n", failure
+	if *keep == "" {
+		t.Fatalf("%s: %v\n%s", name, err, text)
+	}
+	t.Errorf("%s: %v", name, err)
+	if err := os.WriteFile(filepath.Join(*keep, name+".txt"), []byte("# "+err.Error()+"\n"+text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	return checks
+}
+
+// FuzzScript steers by coverage: the fuzzer keeps the scripts that reach new branches, and changes their steps.
+func FuzzScript(f *testing.F) {
+	for seed := range uint64(8) {
+		f.Add(seed, []byte("abcdefgh"))
+	}
+	f.Fuzz(func(t *testing.T, seed uint64, steps []byte) {
+		playRandom(t, fmt.Sprintf("steered-%d-%x", seed, steps[:min(len(steps), generate.MaxSteps)]), generate.Steered(seed, steps))
+	})
 }

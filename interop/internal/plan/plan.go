@@ -59,6 +59,8 @@ type Port struct {
 	Address netip.Prefix
 	Cost    int
 	LAN     bool
+	// MTU is zero for the usual one.
+	MTU int
 }
 
 // A Plan lists every port twice.
@@ -84,7 +86,7 @@ func New(t *topo.Topology, addressing func(link int) Addressing) *Plan {
 				address = netip.PrefixFrom(RouterID(end.Router).Addr(), 32)
 			}
 			number := len(p.ByRouter[end.Router])
-			port := Port{end.Router, l, number, "eth" + strconv.Itoa(number), address, end.Cost, link.LAN}
+			port := Port{end.Router, l, number, "eth" + strconv.Itoa(number), address, end.Cost, link.LAN, 0}
 			p.ByRouter[end.Router], p.ByLink[l] = append(p.ByRouter[end.Router], port), append(p.ByLink[l], port)
 		}
 	}

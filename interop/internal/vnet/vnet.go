@@ -2,6 +2,7 @@
 // exchange encoded packets, and a seed makes every run repeatable.
 //
 //	vnet.go    the network, and what can be done to it
+//	port.go    changes to a port
 //	wire.go    the passage of time and of packets
 //	agenda.go  the queue of things to happen
 //	fib.go     each router's forwarding table, as built from its route changes
@@ -9,6 +10,7 @@
 package vnet
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
@@ -218,7 +220,7 @@ func (n *Network) hasCarrier(port plan.Port) bool {
 }
 
 func (n *Network) linkState(port plan.Port) ospf.Link {
-	return ospf.Link{Name: port.Name, Index: port.Number + firstPort, Up: n.hasCarrier(port), MTU: mtu, Addrs: []netip.Prefix{port.Address}}
+	return ospf.Link{Name: port.Name, Index: port.Number + firstPort, Up: n.hasCarrier(port), MTU: cmp.Or(port.MTU, mtu), Addrs: []netip.Prefix{port.Address}}
 }
 
 // relink tells the truth, and then the routers, of a link's new state.

@@ -1,4 +1,4 @@
-package scenario
+package script
 
 import (
 	"fmt"
@@ -14,69 +14,13 @@ import (
 	"github.com/ospfxl/ospfxl/ospf"
 )
 
-// A line is a statement: its words, and its options written as key=value.
-type line struct {
-	number  int
-	words   []string
-	options map[string]string
-}
-
-func parse(script string) (lines []line) {
-	for n, text := range strings.Split(script, "\n") {
-		text, _, _ = strings.Cut(text, "#")
-		l := line{number: n + 1, options: map[string]string{}}
-		for _, word := range strings.Fields(text) {
-			if key, value, ok := strings.Cut(word, "="); ok {
-				l.options[key] = value
-			} else {
-				l.words = append(l.words, word)
-			}
-		}
-		if len(l.words) > 0 {
-			lines = append(lines, l)
-		}
-	}
-	return lines
-}
-
-// Scripts are our own, so a fault in one may panic; play turns that into an error.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func (l line) has(word string) bool { return slices.Contains(l.words, word) }
-
-func (l line) number64(key string) float64 {
-	if l.options[key] == "" {
-		return 0
-	}
-	return must(strconv.ParseFloat(l.options[key], 64))
-}
-
-func (l line) duration(key string) time.Duration {
-	if l.options[key] == "" {
-		return 0
-	}
-	return must(time.ParseDuration(l.options[key]))
-}
-
-func (l line) area() codec.ID { return codec.ID(l.number64("area")) }
-
-var flags = []string{"adaptive", "cut-vertex", "lazy", "ageing", "flood-all", "p2p30", "p2p31", "lan", "nbma", "p2mp"}
-
-// names returns the words from the given one on that are not flags.
-func (l line) names(from int) []string {
-	return slices.DeleteFunc(slices.Clone(l.words[from:]), func(w string) bool { return slices.Contains(flags, w) })
-}
-
 // A description is the first part of a script.
 type description struct {
 	seed uint64
 	// exact asks for the tables of plain OSPF, and brief, if not zero, for its outages within that margin.
+	// afresh takes that comparison from a network that starts in the present state.
 	exact     bool
+	afresh    bool
 	brief     time.Duration
 	hello     time.Duration // zero for the default
 	topology  topo.Topology
@@ -99,7 +43,16 @@ type external struct {
 }
 
 func (l line) external(prefix string, router int) external {
-	return external{ospf.External{Prefix: netip.MustParsePrefix(prefix), Metric: uint32(l.number64("metric")), Type2: l.has("type2")}, router}
+	e := ospf.External{Prefix: netip.MustParsePrefix(prefix), Metric: uint32(l.number64("metric")), Type2: l.has("type2"), Tag: uint32(l.number64("tag"))}
+	return external{e, router}
+}
+
+// host returns the last host address of a prefix, so that prefixes which begin alike have different ones.
+func host(p netip.Prefix) netip.Addr {
+	if p.IsSingleIP() {
+		return p.Addr()
+	}
+	return (codec.IDOf(p.Addr()) | ^codec.MaskOf(p.Bits())).Addr().Prev()
 }
 
 func (d *description) router(name string) int {
@@ -137,6 +90,8 @@ func (d *description) declare(l line) bool {
 		d.seed = must(strconv.ParseUint(l.words[1], 10, 64))
 	case "exact":
 		d.exact = true
+	case "afresh":
+		d.afresh = true
 	case "brief":
 		d.brief = must(time.ParseDuration(l.words[1]))
 	case "hello":
@@ -149,12 +104,7 @@ func (d *description) declare(l line) bool {
 		link := topo.Link{Ends: d.ends(l), LAN: l.has("lan") || l.has("nbma") || l.has("p2mp")}
 		d.topology.Links, d.links = append(d.topology.Links, link), append(d.links, l)
 	case "area":
-		a := ospf.DefaultArea(codec.ID(must(strconv.Atoi(l.words[1]))))
-		a.Type, a.NoSummary = ospf.AreaType(l.words[2]), l.has("no-summary")
-		if p := l.options["range"]; p != "" {
-			a.Ranges = []ospf.Range{{Prefix: netip.MustParsePrefix(p)}}
-		}
-		d.areas = append(d.areas, a)
+		d.areas = append(d.areas, l.areaConfig())
 	case "virtual":
 		d.virtuals = append(d.virtuals, l)
 	case "prefix":
@@ -176,35 +126,6 @@ func (d *description) addressing(link int) plan.Addressing {
 	return plan.Unnumbered
 }
 
-var linkSubnets = netip.MustParsePrefix("10.0.0.0/9")
-
-// applySettings changes what a "router" or "set" line mentions.
-func applySettings(l line, cfg *ospf.Config) {
-	if mode, ok := l.options["mode"]; ok {
-		cfg.XL.Mode = ospf.Mode(mode)
-		cfg.RefreshReduction, cfg.XL.Multipath = cfg.XL.Mode != ospf.Off, cfg.XL.Mode == ospf.Strict
-	}
-	if on, ok := l.options["multipath"]; ok {
-		cfg.XL.Multipath = must(strconv.ParseBool(on))
-	}
-	if on, ok := l.options["tree"]; ok {
-		cfg.XL.RelayTree = must(strconv.ParseBool(on))
-	}
-	if limit := l.number64("max-lsas"); limit > 0 {
-		cfg.MaxLSAs = int(limit)
-	}
-	if _, ok := l.options["epsilon"]; ok {
-		cfg.XL.Epsilon = l.number64("epsilon")
-	}
-	cfg.XL.HoldLimit = max(cfg.XL.HoldLimit, l.duration("hold-limit"))
-	cfg.XL.Adaptive = cfg.XL.Adaptive || l.has("adaptive")
-	cfg.XL.CutVertex = cfg.XL.CutVertex || l.has("cut-vertex")
-	cfg.RefreshReduction = cfg.RefreshReduction && !l.has("ageing")
-	if l.has("lazy") {
-		cfg.XL.LazyPrefixes = []netip.Prefix{linkSubnets}
-	}
-}
-
 func (d *description) configure(k int, ports []plan.Port, cfg *ospf.Config, everyPort [][]plan.Port) {
 	settings := d.routers[k]
 	applySettings(settings, cfg)
@@ -222,10 +143,7 @@ func (d *description) configure(k int, ports []plan.Port, cfg *ospf.Config, ever
 			ic.Type = ospf.PointToMultipoint
 		}
 		if l.has("nbma") {
-			ic.Type = ospf.NBMA
-			for _, far := range everyPort[port.Link] {
-				ic.Neighbors = append(ic.Neighbors, ospf.StaticNeighbor{Address: far.Address.Addr(), Eligible: true})
-			}
+			ic.Type, ic.Neighbors = ospf.NBMA, staticNeighbors(everyPort[port.Link])
 		}
 	}
 	cfg.Interfaces[len(ports)].Area = settings.area()
@@ -236,8 +154,7 @@ func (d *description) configure(k int, ports []plan.Port, cfg *ospf.Config, ever
 	})
 	for _, l := range d.virtuals {
 		if a, b := d.router(l.words[1]), d.router(l.words[2]); k == a || k == b {
-			v := ospf.VirtualLinkConfig{Peer: plan.RouterID(a + b - k), TransitArea: l.area(), Timers: ospf.DefaultTimers()}
-			cfg.VirtualLinks = append(cfg.VirtualLinks, v)
+			cfg.VirtualLinks = append(cfg.VirtualLinks, l.virtualLink(a+b-k))
 		}
 	}
 }
@@ -264,5 +181,5 @@ func (d *description) started(k int, r *ospf.Router, now time.Duration) {
 }
 
 func (d *description) singleArea() bool {
-	return !slices.ContainsFunc(d.links, func(l line) bool { return l.area() != 0 })
+	return !slices.ContainsFunc(slices.Concat(d.links, d.routers), func(l line) bool { return l.area() != 0 })
 }

@@ -1,4 +1,4 @@
-package scenario
+package generate
 
 import (
 	"fmt"
@@ -51,24 +51,24 @@ func newGenerator(seed uint64) *generator {
 	return g
 }
 
-// generate returns the script of a seed. A quarter each are plain, and have several areas.
-func generate(seed uint64) string {
+// sound returns the script of a seed. A quarter each are plain, and have several areas.
+func sound(seed uint64) string {
 	g := newGenerator(seed)
 	g.plain = seed%4 == 0
 	return g.describe(seed%4 == 1)
 }
 
-// generateExact returns a script at ε = 0. Half have several areas.
-func generateExact(seed uint64) string {
+// exact returns a script at ε = 0. Half have several areas.
+func exact(seed uint64) string {
 	g := newGenerator(seed)
 	g.exact = true
 	g.say("exact")
 	return g.describe(seed%2 == 1)
 }
 
-// generateBrief returns a script of single events, whose outages are bounded. Half
+// brief returns a script of single events, whose outages are bounded. Half
 // have stock routers, which can make a new instance wait for MinLSArrival.
-func generateBrief(seed uint64) string {
+func brief(seed uint64) string {
 	g, margin := newGenerator(seed), "1200ms"
 	if g.stock = []float64{0.2, 0.5}; seed%2 == 0 {
 		g.stock, margin = []float64{0}, "100ms"
@@ -92,13 +92,18 @@ func generateBrief(seed uint64) string {
 			g.toggle(name, "down "+name, "up "+name)
 		}
 		g.say("wait %s", pick(g, "70s", "70s", "4m"))
-		if seed%2 == 1 && len(g.pending) < len(down) && g.links[must(strconv.Atoi(name[1:]))].lan {
+		if seed%2 == 1 && len(g.pending) < len(down) && g.linkNamed(name).lan {
 			g.say("mark 5s") // a stock DR does not wait for an exchange that takes a round longer
 		} else {
 			g.say("mark")
 		}
 	}
 	return g.String()
+}
+
+func (g *generator) linkNamed(name string) generatedLink {
+	n, _ := strconv.Atoi(name[1:])
+	return g.links[n]
 }
 
 func (g *generator) describe(areas bool) string {

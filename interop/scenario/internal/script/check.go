@@ -1,4 +1,4 @@
-package scenario
+package script
 
 import (
 	"encoding/json"
@@ -59,10 +59,10 @@ func (w *world) destinations() (all []destination) {
 		all = append(all, d)
 	}
 	for _, e := range w.externals {
-		d := destination{address: e.Prefix.Addr().Next()}
+		d := destination{address: host(e.Prefix)}
 		for _, other := range w.externals {
 			if other.Prefix == e.Prefix {
-				d.homes = append(d.homes, other.router)
+				d.homes, d.optional = append(d.homes, other.router), d.optional || other.Gateway.IsValid() // no router is there
 			}
 		}
 		all = append(all, d)
@@ -76,7 +76,7 @@ func (w *world) walk(d destination) []forward.Fate {
 	return forward.Walk(w.Truth, func(at int) bool { return slices.Contains(d.homes, at) }, func(at int) []forward.Hop {
 		hops := w.Lookup(at, d.address)
 		for _, e := range w.externals {
-			if e.router == at && e.Prefix.Contains(d.address) && sameSlice(hops, w.Lookup(at, e.Prefix.Addr().Next())) {
+			if e.router == at && e.Prefix.Contains(d.address) && sameSlice(hops, w.Lookup(at, host(e.Prefix))) {
 				return nil
 			}
 		}
@@ -88,8 +88,8 @@ func sameSlice(a, b []forward.Hop) bool { return len(a) > 0 && len(b) > 0 && &a[
 
 func (w *world) fail(what string, source int, d destination) {
 	for k, name := range w.topology.Routers {
-		if r := w.Router(k); r != nil && *trace {
-			fmt.Printf("%s: %v %s\n", name, w.Lookup(k, d.address), must(json.Marshal(r.Explain(netip.PrefixFrom(d.address, 32)))))
+		if r := w.Router(k); r != nil && w.trace != nil {
+			fmt.Fprintf(w.trace, "%s: %v %s\n", name, w.Lookup(k, d.address), must(json.Marshal(r.Explain(netip.PrefixFrom(d.address, 32)))))
 		}
 	}
 	panic(fmt.Sprintf("at %v, %s from %s to %v", w.Now(), what, w.topology.Routers[source], d.address))
@@ -97,25 +97,26 @@ func (w *world) fail(what string, source int, d destination) {
 
 // check judges a settled state of one area against the truth.
 func (w *world) check() {
-	if w.Network == nil {
+	if w.Network == nil || w.mismatched {
 		return
 	}
 	if !w.leeway.refuses {
 		w.checkNeighborsAgree()
 	}
-	if w.checkReports(); !w.singleArea() {
+	if w.checkReports(); !w.singleArea() || w.divided {
 		return
 	}
 	w.checks++
+	trueCosts := !w.anyRepels()
 	report := forward.Check(w.Truth, w.Tables, func(source, target int, stretch float64) {
-		if stretch > 1+w.leeway.epsilon+1e-9 {
+		if stretch > 1+w.leeway.epsilon+1e-9 && trueCosts {
 			w.fail(fmt.Sprintf("stretch %.3f, above %g,", stretch, 1+w.leeway.epsilon), source, destination{address: plan.RouterID(target).Addr()})
 		}
 	})
 	switch {
 	case report.Example != "":
 		panic(fmt.Sprintf("at %v, %s", w.Now(), report.Example))
-	case w.exact && report.NextHopsKept != report.NextHops:
+	case w.exact && trueCosts && report.NextHopsKept != report.NextHops:
 		panic(fmt.Sprintf("at %v, a table differs: %d of %d next hops are kept", w.Now(), report.NextHopsKept, report.NextHops))
 	case report.Stale > 0 && !w.leeway.cutVertex:
 		panic(fmt.Sprintf("at %v, %d routes to unreachable routers", w.Now(), report.Stale))
@@ -134,6 +135,16 @@ func (w *world) check() {
 			}
 		}
 	}
+}
+
+// anyRepels reports whether a router may be announcing other costs than its links' (RFC 6987).
+func (w *world) anyRepels() bool {
+	for k := range w.routers {
+		if cfg := w.Config(k); cfg.StubRouter || w.Now() < w.repelsUntil[k] {
+			return true
+		}
+	}
+	return false
 }
 
 // checkReports fails if a router has reported a duplicate of its ID, which no script has.
@@ -198,5 +209,19 @@ func (w *world) compareOutages(flooding *world, otherMargin ...string) {
 	if got, plain := w.outages.Longest, flooding.outages.Longest.Length(); got.Length() > plain+margin {
 		names := w.topology.Routers
 		panic(fmt.Sprintf("at %v, an outage of %v from %s to %s; with XL off the longest is %v", got.From, got.Length(), names[got.Source], names[got.Target], plain))
+	}
+}
+
+// compareForwarding holds the forwarding tables, as built from route changes, against plain OSPF's.
+func (w *world) compareForwarding(flooding *world) {
+	if !w.exact {
+		return
+	}
+	for _, d := range w.destinations() {
+		for k := range w.routers {
+			if got, want := w.Lookup(k, d.address), flooding.Lookup(k, d.address); !slices.Equal(got, want) {
+				w.fail(fmt.Sprintf("forwarding differs: %v, and with XL off %v,", got, want), k, d)
+			}
+		}
 	}
 }
