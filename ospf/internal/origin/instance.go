@@ -71,7 +71,7 @@ func (g *Originator) settle(o *origin, m Moment) (*lsdb.Instance, time.Duration)
 		return nil, m.Gathering[o.key.ID]
 	case current != nil && current.Header().Sequence == codec.MaxSequence: // §12.1.6
 		o.last = nil
-		return flush(current, now), lsdb.Never // until it has been purged
+		return flush(current, now), now + time.Second // it stays on the queue until it has been purged
 	case current != nil:
 		h.Sequence = current.Header().Sequence + 1
 	case o.overtaken && o.rival != codec.MaxSequence: // a flush that we have purged, but others may not have

@@ -165,6 +165,7 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	switch {
 	case o.queued: // we have yet to answer the last one
 	case in != nil && in.Flushed() && o.want.Body == nil: // it agrees with us
+	case in != nil && in.Flushed() && o.rival == codec.MaxSequence: // our own flush, still going round (§12.1.6)
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
 		o.answered = min(o.answered, byChance) + 1
 	default:
