@@ -274,10 +274,12 @@ func (p *externalPath) compare(q *externalPath) int {
 	return cmp.Or(order, trueFirst(p.preferred, q.preferred), cmp.Compare(p.cost, q.cost))
 }
 
-// outranks breaks the tie between LSAs that are as good (RFC 3101 §2.5 step 6e).
+// outranks breaks the tie between LSAs that are as good (RFC 3101 §2.5 step 6e). Of one
+// router's LSAs in two NSSAs, that of the higher area wins, as in §16.4 step 3.
 func (p *externalPath) outranks(q *externalPath) bool {
 	return cmp.Or(
 		trueFirst(p.propagates(), q.propagates()), trueFirst(p.nssa == nil, q.nssa == nil), q.in.Key().Compare(p.in.Key()),
+		cmp.Compare(q.area.ID, p.area.ID),
 	) < 0
 }
 
