@@ -40,7 +40,7 @@ func addOutputFlags(cmd *cobra.Command, o *results.Output) {
 	f := cmd.Flags()
 	f.BoolVar(&o.JSON, "json", false, "print JSON")
 	f.StringVar(&o.Report, "report", "", "write an HTML report to this `file`")
-	f.StringArrayVar(&o.Save, "save", nil, "save the whole result in this .json or .csv `file`, or a sweep's chart in a .svg; may be repeated")
+	f.StringArrayVar(&o.Save, "save", nil, "save the whole result in this .json or .csv `file`, or the chart of a sweep or of seeds in a .svg; may be repeated")
 }
 
 // addWorkloadFlags adds the flags that load the network of sim or lab.

@@ -11,6 +11,7 @@
 //	internal/inspect  replay
 //	internal/live     lab
 //	internal/input    topologies, captures and keys
+//	internal/study    sim --seeds and merge: means and spreads
 //	internal/results  printing and saving a measurement
 //	internal/render   tables, JSON, progress, and escaping for terminals
 package main

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/inspect"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/lab"
 	"github.com/ospfxl/ospfxl/interop/replay"
@@ -134,6 +135,7 @@ var documents = map[string]reflect.Type{
 	"explain":         reflect.TypeFor[[]ospf.Explanation](),
 	"watch":           reflect.TypeFor[daemon.Event](),
 	"sim":             reflect.TypeFor[sim.Result](),
+	"merge":           reflect.TypeFor[study.Study](),
 	"lab":             reflect.TypeFor[lab.Result](),
 	"compare":         reflect.TypeFor[compare.Result](),
 	"replay":          reflect.TypeFor[inspect.Result](),

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/inspect"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/replay"
 	"github.com/ospfxl/ospfxl/interop/sim"
 )
@@ -103,15 +103,16 @@ func (c *replayCommand) run(cmd *cobra.Command, args []string) error {
 	if c.whatIf || slices.ContainsFunc(c.whatIfFlags, func(flag *pflag.Flag) bool { return flag.Changed }) {
 		o := &c.sim.options
 		request.WhatIf = &inspect.WhatIf{Area: c.area.id, Model: c.model, Duration: c.duration, Seed: o.Seed}
-		request.WhatIf.Simulate = func(s *replay.Scenario) (*sim.Result, error) {
+		request.WhatIf.Simulate = func(s *replay.Scenario, model *events.Model) (*sim.Result, error) {
 			if o.Topology, o.Script, o.Duration = s.Topology, s.Script, s.Duration; !cmd.Flags().Changed("addressing") {
 				o.Addressing = s.Addressing
 			}
-			result, err := c.sim.simulate(cmd, &c.output)
-			if err == nil {
-				maps.Copy(result.Settings, givenSettings(cmd))
+			c.sim.series.Model = model
+			all, err := c.sim.simulate(cmd, &c.output)
+			if err != nil {
+				return nil, err
 			}
-			return result, err
+			return all[0], nil
 		}
 	}
 	return inspect.Run(cmd.Context(), request, streams(cmd))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"maps"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/interop/sim"
@@ -19,8 +21,8 @@ func init() { commands = append(commands, newSim) }
 
 type simCommand struct {
 	simFlags
-	output                  results.Output
-	topology, model, script string
+	output                         results.Output
+	topology, model, script, seeds string
 }
 
 func newSim() *cobra.Command {
@@ -35,6 +37,7 @@ state for loops, black holes and stretch. It needs no privileges, and a seed rep
   ospfxl sim --topology honey:16x16 --model standard --mode lean
   ospfxl sim --topology network.graphml --share 0.5 --json
   ospfxl sim --sweep-epsilon 0,0.25,0.5,1 --sweep-share 0,0.25,0.5,0.75,1 --report xl.html
+  ospfxl sim --seeds 1-10 --model standard
   ospfxl sim --duration 2d --externals 100 --churn 1/m --areas 4`,
 		Args: cobra.NoArgs,
 		RunE: c.run,
@@ -47,6 +50,7 @@ state for loops, black holes and stretch. It needs no privileges, and a seed rep
 	f.DurationVar(&o.Duration, "duration", 24*time.Hour, "simulated time")
 	addWorkloadFlags(cmd, &o.Workload)
 	c.add(cmd)
+	f.StringVar(&c.seeds, "seeds", "", "give a mean and a spread over this `list` of seeds, such as 1-10, or over so many from --seed upward")
 	addOutputFlags(cmd, &c.output)
 	cmd.MarkFlagsMutuallyExclusive("model", "script")
 	return cmd
@@ -64,29 +68,45 @@ func (c *simCommand) load(cmd *cobra.Command) (err error) {
 		return err
 	}
 	model, err := events.ModelNamed(c.model)
-	if err == nil && o.Duration <= sim.MaxDuration {
-		o.Script = model.Script(len(o.Topology.Links), o.Duration, o.Seed)
-	}
+	c.series.Model = &model
 	return err
 }
 
-func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
+func (c *simCommand) run(cmd *cobra.Command, _ []string) (err error) {
+	if cmd.Flags().Changed("seeds") {
+		if c.series.Seeds, err = study.ParseSeeds(c.seeds, c.options.Seed); err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("seed") && !study.IsCount(c.seeds) {
+			return errors.New("--seeds lists the seeds, so leave out --seed")
+		}
+	}
 	if err := c.output.Check(c.topology, c.script); err != nil {
 		return err
 	}
 	if err := c.load(cmd); err != nil {
 		return err
 	}
-	result, err := c.simulate(cmd, &c.output)
+	all, err := c.simulate(cmd, &c.output)
 	if err != nil {
 		return err
 	}
-	source := "model"
-	if c.script != "" {
-		source = "script"
+	var entries []study.Entry
+	network := study.Digest(c.options.Topology)
+	for _, result := range all {
+		if c.script != "" {
+			result.Settings["script"] = c.script
+		}
+		entries = append(entries, study.Entry{Result: result, Network: network})
 	}
-	maps.Copy(result.Settings, givenSettings(cmd, source))
-	return c.output.Emit(cmd.OutOrStdout(), report.Report{Source: "sim", Result: result, Topology: c.options.Topology})
+	if c.series.Seeds == nil {
+		return c.output.Emit(cmd.OutOrStdout(), report.Report{Source: "sim", Result: all[0], Topology: c.options.Topology})
+	}
+	s, _, err := study.New(entries)
+	if err != nil {
+		return err
+	}
+	return c.output.EmitStudy(cmd.OutOrStdout(), s)
 }
 
 // simFlags are the settings of a simulation, but for its network and its events.
@@ -95,7 +115,8 @@ type simFlags struct {
 	mode             string
 	lazy             []string
 	refreshReduction bool
-	epsilons, shares []float64
+	// series has no seeds unless they were asked for.
+	series sim.Series
 }
 
 func (c *simFlags) add(cmd *cobra.Command) {
@@ -114,12 +135,13 @@ func (c *simFlags) add(cmd *cobra.Command) {
 	f.BoolVar(&c.refreshReduction, "refresh-reduction", true, "spare XL routers their refreshes: on the relay tree, or by DoNotAge if all run XL")
 	f.DurationVar(&o.RefreshInterval, "refresh-interval", 30*time.Minute, "of the XL routers' LSAs, where they age")
 	f.BoolVar(&o.Transients, "transients", false, "also measure the time spent in loops and black holes (slower; on with --report)")
-	f.Float64SliceVar(&c.epsilons, "sweep-epsilon", nil, "also run XL with each of these `values` of epsilon")
-	f.Float64SliceVar(&c.shares, "sweep-share", nil, "also run XL on each of these `shares` of the routers")
+	f.Float64SliceVar(&c.series.Epsilons, "sweep-epsilon", nil, "also run XL with each of these `values` of epsilon")
+	f.Float64SliceVar(&c.series.Shares, "sweep-share", nil, "also run XL on each of these `shares` of the routers")
 }
 
-func (c *simFlags) simulate(cmd *cobra.Command, output *results.Output) (*sim.Result, error) {
-	o := c.options
+// simulate returns a result for each seed.
+func (c *simFlags) simulate(cmd *cobra.Command, output *results.Output) ([]*sim.Result, error) {
+	o, series := c.options, c.series
 	o.XL.Mode, o.NoRefreshReduction = ospf.Mode(c.mode), !c.refreshReduction
 	if !cmd.Flags().Changed("multipath") {
 		o.XL.Multipath = o.XL.Mode == ospf.Strict
@@ -131,15 +153,18 @@ func (c *simFlags) simulate(cmd *cobra.Command, output *results.Output) (*sim.Re
 	if output.Report != "" && !cmd.Flags().Changed("transients") {
 		o.Transients = true
 	}
-	if len(c.epsilons)+len(c.shares) == 0 {
+	if len(series.Epsilons)+len(series.Shares)+len(series.Seeds) == 0 {
 		if err := output.CheckWithoutSweep(); err != nil {
 			return nil, err
 		}
 	}
+	if series.Seeds == nil {
+		series.Seeds = []uint64{o.Seed}
+	}
 	o.Progress = render.Progress(cmd.ErrOrStderr())
-	result, err := sim.Sweep(cmd.Context(), o, c.epsilons, c.shares)
-	if err == nil {
+	all, err := sim.Repeat(cmd.Context(), o, series)
+	for _, result := range all {
 		maps.Copy(result.Settings, givenSettings(cmd))
 	}
-	return result, err
+	return all, err
 }

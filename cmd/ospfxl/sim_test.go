@@ -47,7 +47,7 @@ func TestSimRecordsEverySetting(t *testing.T) {
 	var r sim.Result
 	noError(t, errors.Join(err, json.Unmarshal([]byte(out), &r)))
 	newSim().Flags().VisitAll(func(f *pflag.Flag) {
-		if _, ok := r.Settings[f.Name]; !ok && !slices.Contains([]string{"script", "json", "report", "save"}, f.Name) {
+		if _, ok := r.Settings[f.Name]; !ok && !slices.Contains([]string{"script", "seeds", "json", "report", "save"}, f.Name) {
 			t.Errorf("--%s is not recorded", f.Name)
 		}
 	})

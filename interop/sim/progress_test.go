@@ -8,15 +8,15 @@ import (
 )
 
 // watched returns a run that reports its progress.
-func watched(t *testing.T, o *Options, report func(r *run, done float64)) *run {
+func watched(t *testing.T, o *Options, report func(done float64)) *run {
 	r := bareRun(t, o, make([]bool, len(o.Topology.Routers)))
-	r.gauge = newGauge(r, sizeOf(o.Topology, r.load, r.addressing), &progress{runs: 1, report: func(done float64) { report(r, done) }})
+	r.gauge = newGauge(r, sizeOf(o.Topology, r.load, r.addressing), &progress{runs: 1, report: report})
 	return r
 }
 
 func TestProgressMovesThroughTheFirstConvergence(t *testing.T) {
 	o, last := options(t, "grid:7x7", time.Minute), 0.0
-	r := watched(t, &o, func(r *run, done float64) {
+	r := watched(t, &o, func(done float64) {
 		if done <= last || done > last+0.15 {
 			t.Errorf("progress went from %.3f to %.3f", last, done)
 		}
@@ -30,7 +30,7 @@ func TestProgressMovesThroughTheFirstConvergence(t *testing.T) {
 func TestCancelStopsTheFirstConvergence(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	o, reports := options(t, "grid:12x12", time.Hour), 0
-	r := watched(t, &o, func(*run, float64) {
+	r := watched(t, &o, func(float64) {
 		reports++
 		cancel()
 	})

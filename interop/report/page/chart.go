@@ -38,6 +38,8 @@ type Line struct {
 	// Color, if not empty, replaces the colour of the series' place.
 	Color  string
 	Dashed bool
+	// Low and High, if given, have a value for each point, and whiskers span them.
+	Low, High []float64
 }
 
 // A Point is a pair of values.
@@ -124,7 +126,12 @@ func (c *canvas) legend(keys []key) {
 	c.Height += 6
 }
 
-func (b BarChart) render() (template.HTML, error) {
+func (b BarChart) render() (template.HTML, error) { return b.canvas().figure() }
+
+// SVG returns the chart, without its title, as an image that can stand alone.
+func (b BarChart) SVG() (template.HTML, error) { return execute("svg", b.canvas()) }
+
+func (b BarChart) canvas() canvas {
 	c := canvas{Title: b.Title, Width: chartWidth}
 	var keys []key
 	left, most := 0.0, math.SmallestNonzeroFloat64
@@ -156,7 +163,7 @@ func (b BarChart) render() (template.HTML, error) {
 		}
 		c.Height += 6
 	}
-	return c.figure()
+	return c
 }
 
 // span returns what can be drawn of bar i and its whisker.
@@ -198,6 +205,9 @@ func (l LineChart) canvas() canvas {
 				low, high = Point{min(low.X, p.X), min(low.Y, p.Y)}, Point{max(high.X, p.X), max(high.Y, p.Y)}
 			}
 		}
+		for _, w := range series.whiskers() {
+			low.Y, high.Y = min(low.Y, w[0].Y), max(high.Y, w[1].Y)
+		}
 	}
 	c.legend(keys)
 	c.Labels = append(c.Labels, label{0, c.Height + 10, "start", l.YLabel})
@@ -226,8 +236,21 @@ func (l LineChart) canvas() canvas {
 			}
 		}
 		c.Strokes = append(c.Strokes, stroke{line, keys[i].color, 2, keys[i].dashed})
+		for _, w := range l.Series[i].whiskers() {
+			c.Strokes = append(c.Strokes, stroke{[]Point{place(w[0]), place(w[1])}, keys[i].color, 1.5, false})
+		}
 	}
 	return c
+}
+
+// whiskers returns the ends of those that can be drawn.
+func (l Line) whiskers() (ends [][2]Point) {
+	for i := range min(len(l.Points), len(l.Low), len(l.High)) {
+		if p := l.Points[i]; finite(p.X+p.Y+l.Low[i]+l.High[i]) && l.Low[i] < l.High[i] {
+			ends = append(ends, [2]Point{{p.X, l.Low[i]}, {p.X, l.High[i]}})
+		}
+	}
+	return ends
 }
 
 // An axis runs between round numbers.

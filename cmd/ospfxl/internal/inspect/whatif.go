@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
-	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/replay"
@@ -23,7 +23,8 @@ type WhatIf struct {
 	Model    string
 	Duration time.Duration
 	Seed     uint64
-	Simulate func(*replay.Scenario) (*sim.Result, error)
+	// Simulate plays a scenario, with the events of the model unless that is nil.
+	Simulate func(*replay.Scenario, *events.Model) (*sim.Result, error)
 }
 
 // DefaultModel plays where a capture has no link events.
@@ -52,21 +53,20 @@ func (w *WhatIf) run(capture *reading) (*whatIfResult, error) {
 		return nil, err
 	}
 	r := &whatIfResult{Area: scenario.Area, CapturedEvents: len(scenario.Script)}
+	var model *events.Model
 	if r.CapturedEvents == 0 || w.Model != "" || w.Duration != 0 {
 		r.Model = cmp.Or(w.Model, DefaultModel)
-		if err := w.draw(r.Model, scenario); err != nil {
+		if model, err = w.useModel(r.Model, scenario); err != nil {
 			return nil, err
 		}
 	}
 	r.Notes = append(r.basis(scenario.Duration), scenario.Notes...)
-	simulated, err := w.Simulate(scenario)
+	simulated, err := w.Simulate(scenario, model)
 	if err != nil {
 		return nil, err
 	}
-	if simulated.Settings["area"] = r.Area.String(); r.Model != "" {
-		simulated.Settings["model"] = r.Model
-	}
-	r.Result, r.report = results.Brief(simulated), report.Report{Source: "what-if", Result: simulated, Topology: scenario.Topology, Notes: r.Notes}
+	simulated.Settings["area"] = r.Area.String()
+	r.Result, r.report = study.Brief(simulated), report.Report{Source: "what-if", Result: simulated, Topology: scenario.Topology, Notes: r.Notes}
 	return r, nil
 }
 
@@ -87,22 +87,21 @@ func (r *whatIfResult) basis(duration time.Duration) []string {
 	return []string{fmt.Sprintf("The capture holds %s.", captured), replayed}
 }
 
-// draw gives a scenario a model's events. A day may bring none to a small network, so
-// unless a duration was given, it takes as many days as bring enough.
-func (w *WhatIf) draw(name string, s *replay.Scenario) error {
+// useModel clears a scenario for a model's events. A day may bring none to a small network,
+// so unless a duration was given, it takes as many days as bring enough.
+func (w *WhatIf) useModel(name string, s *replay.Scenario) (*events.Model, error) {
 	model, err := events.ModelNamed(name)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if w.Duration < 0 || w.Duration > sim.MaxDuration {
-		return fmt.Errorf("duration %v: want above 0 and at most %s", w.Duration, spanText(sim.MaxDuration))
+		return nil, fmt.Errorf("duration %v: want above 0 and at most %s", w.Duration, spanText(sim.MaxDuration))
 	}
-	for s.Duration = cmp.Or(w.Duration, day); ; s.Duration += day {
-		s.Script = model.Script(len(s.Topology.Links), s.Duration, w.Seed)
-		if w.Duration != 0 || len(s.Script) >= enoughEvents || s.Duration+day > sim.MaxDuration {
-			return nil
-		}
+	s.Script, s.Duration = nil, cmp.Or(w.Duration, day)
+	for w.Duration == 0 && s.Duration+day <= sim.MaxDuration && len(model.Script(len(s.Topology.Links), s.Duration, w.Seed)) < enoughEvents {
+		s.Duration += day
 	}
+	return &model, nil
 }
 
 func spanText(d time.Duration) string {

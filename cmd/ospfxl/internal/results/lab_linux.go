@@ -6,6 +6,7 @@ import (
 	"maps"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/interop/lab"
 	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/interop/topo"
@@ -17,7 +18,7 @@ func (o Output) EmitLab(w io.Writer, result *lab.Result, network *topo.Topology)
 	r := report.Report{Source: "lab", Result: &result.Result, Topology: network, Notes: result.Notes()}
 	if o.JSON {
 		brief := *result
-		brief.Result = *Brief(r.Result)
+		brief.Result = *study.Brief(r.Result)
 		err = render.JSON(w, brief)
 	} else {
 		err = Text(w, r)

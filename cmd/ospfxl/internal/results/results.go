@@ -16,9 +16,10 @@ import (
 	"strings"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/report"
-	"github.com/ospfxl/ospfxl/interop/sim"
+	"github.com/ospfxl/ospfxl/interop/report/page"
 )
 
 // An Output says where a result goes. A command checks it before it starts work, and emits to it at the end.
@@ -31,8 +32,16 @@ type Output struct {
 	Settings map[string]string
 }
 
-var saveFormats = map[string]func(report.Report, io.Writer) error{
-	".json": report.Report.WriteJSON, ".csv": report.Report.WriteCSV, ".svg": report.Report.WriteSVG,
+// A document is a result that can be saved in every format.
+type document interface {
+	Page() page.Page
+	WriteJSON(io.Writer) error
+	WriteCSV(io.Writer) error
+	WriteSVG(io.Writer) error
+}
+
+var saveFormats = map[string]func(document, io.Writer) error{
+	".json": document.WriteJSON, ".csv": document.WriteCSV, ".svg": document.WriteSVG,
 }
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
@@ -62,7 +71,7 @@ func (o Output) Check(inputs ...string) error {
 // CheckWithoutSweep refuses the files that need one.
 func (o Output) CheckWithoutSweep() error {
 	if i := slices.IndexFunc(o.Save, func(path string) bool { return extension(path) == ".svg" }); i >= 0 {
-		return fmt.Errorf("--save %q: the chart is of a simulation's --sweep-share or --sweep-epsilon", o.Save[i])
+		return fmt.Errorf("--save %q: the chart is of a simulation's --sweep-share, --sweep-epsilon or --seeds", o.Save[i])
 	}
 	return nil
 }
@@ -90,7 +99,7 @@ func checkWritable(path string) error {
 func (o Output) Emit(w io.Writer, r report.Report) error {
 	var err error
 	if o.JSON {
-		err = render.JSON(w, Brief(r.Result))
+		err = render.JSON(w, study.Brief(r.Result))
 	} else {
 		err = Text(w, r)
 	}
@@ -110,15 +119,18 @@ func (o Output) EmitComparison(w io.Writer, result *compare.Result) (err error) 
 	return errors.Join(err, result.Err())
 }
 
-// Brief returns the result without the breakdowns and the detail, which only files hold.
-func Brief(r *sim.Result) *sim.Result {
-	brief := *r
-	brief.Flooding.Breakdown, brief.XL.Breakdown, brief.Detail = nil, nil, nil
-	return &brief
+// EmitStudy is [Output.Emit] for results over seeds.
+func (o Output) EmitStudy(w io.Writer, s *study.Study) (err error) {
+	if o.JSON {
+		err = s.WriteJSON(w)
+	} else {
+		err = studyText(w, s)
+	}
+	return errors.Join(err, o.WriteFiles(s), s.Failure())
 }
 
 // WriteFiles writes every file that was asked for, even if one fails.
-func (o Output) WriteFiles(r report.Report) (err error) {
+func (o Output) WriteFiles(r document) (err error) {
 	if o.Report != "" {
 		err = r.Page().WriteFile(o.Report)
 	}

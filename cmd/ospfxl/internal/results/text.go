@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
 	"github.com/ospfxl/ospfxl/interop/compare"
 	"github.com/ospfxl/ospfxl/interop/report"
 	"github.com/ospfxl/ospfxl/interop/report/page"
@@ -79,7 +80,25 @@ func settingsText(settings map[string]string) string {
 
 func comparisonText(w io.Writer, result *compare.Result) error {
 	fmt.Fprintf(w, "%s\n%s\n", result.Heading(), compare.Legend)
-	for _, table := range result.Tables() {
+	return tablesText(w, result.Tables()...)
+}
+
+func studyText(w io.Writer, s *study.Study) error {
+	fmt.Fprintln(w, s.Heading())
+	for _, table := range s.Tables() {
+		if table.Caption != "" {
+			fmt.Fprintf(w, "\nSweep of %s:", table.Caption)
+		}
+		if err := tablesText(w, table); err != nil {
+			return err
+		}
+	}
+	_, err := fmt.Fprintf(w, "\n%s\n\n%s\n", strings.Join(s.Notes(), "\n"), settingsText(s.Shared()))
+	return err
+}
+
+func tablesText(w io.Writer, tables ...page.Table) error {
+	for _, table := range tables {
 		fmt.Fprintln(w)
 		if err := render.Table(w, append([][]string{table.Header}, table.Rows...)); err != nil {
 			return err
