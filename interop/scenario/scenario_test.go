@@ -89,7 +89,10 @@ func playRandom(t *testing.T, name, text string) (checks int) {
 		return checks
 	}
 	if *shrinks {
-		text, err = script.Shrink(text, err)
+		text, err = script.Shrink(text, err, func(text string) error {
+			_, err := script.Play(text, nil)
+			return err
+		})
 	}
 	if *keep == "" {
 		t.Fatalf("%s: %v\n%s", name, err, text)
