@@ -25,28 +25,42 @@ func (e *ConfigError) Error() string { return e.Key + ": " + e.Reason }
 // A checker remembers the first fault.
 type checker struct{ fault *ConfigError }
 
-func (c *checker) require(ok bool, key, reason string) {
-	if !ok && c.fault == nil {
+func (c *checker) fail(key, reason string) {
+	if c.fault == nil {
 		c.fault = &ConfigError{key, reason}
 	}
 }
 
+func (c *checker) require(ok bool, key, reason string) {
+	if !ok {
+		c.fail(key, reason)
+	}
+}
+
 func within[T int | float64 | time.Duration](c *checker, key string, value, low, high T) {
-	c.require(value >= low && value <= high, key, fmt.Sprintf("%v is not from %v to %v", value, low, high))
+	if inside := value >= low && value <= high; !inside { // as NaN is not
+		c.fail(key, fmt.Sprintf("%v is not from %v to %v", value, low, high))
+	}
 }
 
 func oneOf[T ~string](c *checker, key string, value T, choices ...T) {
-	c.require(slices.Contains(choices, value), key, fmt.Sprintf("%q is not one of %q", value, choices))
+	if !slices.Contains(choices, value) {
+		c.fail(key, fmt.Sprintf("%q is not one of %q", value, choices))
+	}
 }
 
 func (c *checker) seconds(key string, d, most time.Duration) {
-	within(c, key, d, time.Second, most)
-	c.require(d%time.Second == 0, key, fmt.Sprintf("%v is not a whole number of seconds", d))
+	if within(c, key, d, time.Second, most); d%time.Second != 0 {
+		c.fail(key, fmt.Sprintf("%v is not a whole number of seconds", d))
+	}
 }
 
 func (c *checker) prefix(key string, p netip.Prefix) {
-	c.require(p.IsValid() && p.Addr().Is4(), key, fmt.Sprintf("%v is not an IPv4 prefix", p))
-	c.require(p == p.Masked(), key, fmt.Sprintf("%v has host bits set; the prefix is %v", p, p.Masked()))
+	if !p.IsValid() || !p.Addr().Is4() {
+		c.fail(key, fmt.Sprintf("%v is not an IPv4 prefix", p))
+	} else if p != p.Masked() {
+		c.fail(key, fmt.Sprintf("%v has host bits set; the prefix is %v", p, p.Masked()))
+	}
 }
 
 func element(table string, i int) string { return fmt.Sprintf("%s[%d].", table, i) }
@@ -129,7 +143,9 @@ func (c *Config) checkInterface(ch *checker, i int) {
 	ic, at := c.Interfaces[i], element("interface", i)
 	_, err := path.Match(ic.Name, "")
 	ch.require(ic.Name != "", at+"name", "it is required")
-	ch.require(err == nil, at+"name", fmt.Sprintf("%q is not a valid pattern", ic.Name))
+	if err != nil {
+		ch.fail(at+"name", fmt.Sprintf("%q is not a valid pattern", ic.Name))
+	}
 	for _, n := range ic.Networks {
 		ch.prefix(at+"networks", n)
 	}
@@ -177,8 +193,9 @@ func (c *Config) checkVirtualLink(ch *checker, i int) {
 func (c *checker) timers(at string, t Timers) {
 	c.seconds(at+"hello-interval", t.HelloInterval, math.MaxUint16*time.Second)
 	c.seconds(at+"dead-interval", t.DeadInterval, 4*math.MaxUint16*time.Second)
-	c.require(t.DeadInterval > t.HelloInterval, at+"dead-interval",
-		fmt.Sprintf("%v must be longer than hello-interval, %v", t.DeadInterval, t.HelloInterval))
+	if t.DeadInterval <= t.HelloInterval {
+		c.fail(at+"dead-interval", fmt.Sprintf("%v must be longer than hello-interval, %v", t.DeadInterval, t.HelloInterval))
+	}
 	c.seconds(at+"retransmit-interval", t.RetransmitInterval, 5*time.Minute)
 	// Each hop adds the delay to an LSA's age, and copies 15 minutes apart count as different.
 	c.seconds(at+"transmit-delay", t.TransmitDelay, time.Minute)
@@ -188,7 +205,7 @@ func (c *checker) keys(at string, keys []Key) {
 	for i, k := range keys {
 		at := at + element("key", i)
 		if err := k.Validate(); err != nil {
-			c.require(false, at[:len(at)-1], err.Error())
+			c.fail(at[:len(at)-1], err.Error())
 		}
 		c.require(!slices.ContainsFunc(keys[:i], func(other Key) bool { return other.ID == k.ID }),
 			at+"id", fmt.Sprintf("key %d is listed twice", k.ID))
