@@ -158,7 +158,11 @@ func (o *operator) redistribute() {
 
 func (o *operator) routerChange() string {
 	g, on := o.generator, pick(o.generator, "true", "false")
-	return pick(g, "stub-router="+on, "stub-router=true", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
+	repel := "stub-router=true"
+	if o.addressed { // a stub router's costs would be too much for its end of a virtual link (§15), and the other never rest
+		repel = "stub-router=false"
+	}
+	return pick(g, repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
 		"abr-type="+pick(g, "standard", "cisco", "ibm"), "refresh="+pick(g, "2m", "10m", "30m"), "min-interval="+pick(g, "1s", "10s"),
 		"mode=off", "mode=strict", "mode=lean multipath=true")
 }
@@ -214,8 +218,11 @@ func (o *operator) changeLink() {
 	case o.links[n].lan: // one end at most is not eligible, so that any two find a DR
 		changes = append(changes, "priority="+pick(g, "0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+pick(g, "broadcast", "point-to-multipoint"))
 	}
-	if !o.addressed {
-		changes = append(changes, "transit-prefix="+pick(g, "subnet", "hide", "subnet,hide"))
+	if styles := []string{"subnet", "hide", "subnet,hide"}; !o.addressed {
+		if o.links[n].lan {
+			styles = styles[:2] // or it would depend on who is DR
+		}
+		changes = append(changes, "transit-prefix="+pick(g, styles...))
 	}
 	o.say("port l%d %s%s", n, pick(g, changes...), o.lag())
 }

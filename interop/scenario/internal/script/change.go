@@ -138,28 +138,41 @@ func (w *world) loseNeighbors(link, k int) {
 	})
 }
 
-// wrap brings a router to the last sequence number of its LSAs (§12.1.6), by handing it
-// copies from an earlier life. They come from each Full neighbour that needs no key.
+// wrap brings a router to the last sequence number of its LSAs (§12.1.6), by handing it copies
+// from an earlier life. Each comes from a neighbour that needs no key and has the same contents.
 func (w *world) wrap(k int) {
 	w.Do(k, func(r *ospf.Router, now time.Duration) {
 		for _, n := range r.Neighbors() {
+			far, _ := plan.RouterOf(n.RouterID, len(w.routers))
 			ports := w.Config(k).Interfaces
 			at := slices.IndexFunc(ports, func(ic ospf.InterfaceConfig) bool { return ic.Name == n.Interface })
-			if at < 0 || len(ports[at].Keys) > 0 || n.State != "Full" {
+			if at < 0 || len(ports[at].Keys) > 0 || n.State != "Full" || n.Unacknowledged > 0 || w.Router(far) == nil {
 				continue
 			}
 			update := codec.Packet{Type: codec.PacketUpdate, RouterID: n.RouterID, AreaID: n.Area}
-			for _, e := range r.Database() {
-				h := e.LSA.Header()
-				crosses := e.Interface == "" && (e.Area == nil || *e.Area == n.Area)
-				if h.AdvRouter == plan.RouterID(k) && crosses && h.Seconds() < codec.MaxAge && h.Sequence < codec.MaxSequence-1 {
+			theirs := ownLSAs(w.Router(far), k, n.Area)
+			for _, lsa := range ownLSAs(r, k, n.Area) {
+				h := lsa.Header()
+				same := func(other codec.LSA) bool { return other.Key() == h.LSAKey && other.SameContents(lsa) }
+				if h.Sequence < codec.MaxSequence-1 && slices.ContainsFunc(theirs, same) {
 					h.Sequence = codec.MaxSequence - 1
-					update.LSAs = append(update.LSAs, must(codec.NewLSA(h, e.LSA.Body())))
+					update.LSAs = append(update.LSAs, must(codec.NewLSA(h, lsa.Body())))
 				}
 			}
 			r.Receive(now, n.Index, n.Address, n.Local, must(update.Append(nil)))
 		}
 	})
+}
+
+// ownLSAs returns a router's live copies of what router k originates into an area or the AS.
+func ownLSAs(r *ospf.Router, k int, area codec.ID) (all []codec.LSA) {
+	for e := range r.DatabaseSnapshot() {
+		h := e.LSA.Header()
+		if h.AdvRouter == plan.RouterID(k) && h.Seconds() < codec.MaxAge && e.Interface == "" && (e.Area == nil || *e.Area == area) {
+			all = append(all, e.LSA)
+		}
+	}
+	return all
 }
 
 // show asks a router for all that an operator can, which must fit into JSON.
