@@ -166,6 +166,11 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	case o.queued: // we have yet to answer the last one
 	case in != nil && in.Flushed() && o.want.Body == nil: // it agrees with us
 	case in != nil && in.Flushed() && o.rival == codec.MaxSequence: // our own flush, still going round (§12.1.6)
+		// It outranks every new instance, and each one that it meets keeps it going. So
+		// the next one waits until the retransmissions that brought it back have died away.
+		if o.last != nil && o.rival != o.last.Header().Sequence {
+			o.paced = in.Arrived + min(2*(in.Arrived-o.last.Arrived), answerTime)
+		}
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
 		o.answered = min(o.answered, byChance) + 1
 	default:
