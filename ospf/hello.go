@@ -126,10 +126,7 @@ func (i *iface) admit(n *neighbor, source netip.Addr, id codec.ID) (*neighbor, *
 		n = nil
 	}
 	if n != nil {
-		if n.addr != source && i.virtual == nil {
-			n.addr = source
-			r.routesChanged()
-		}
+		n.heardFrom(source)
 		return n, nil
 	}
 	limit := r.cfg.MaxNeighbors
@@ -152,6 +149,14 @@ func (i *iface) admit(n *neighbor, source netip.Addr, id codec.ID) (*neighbor, *
 	}
 	i.promptHello()
 	return i.addNeighbor(id, source), nil
+}
+
+// heardFrom follows a point-to-point neighbour's address, which is our next hop.
+func (n *neighbor) heardFrom(source netip.Addr) {
+	if n.addr != source && n.iface.virtual == nil {
+		n.addr = source
+		n.iface.router.routesChanged()
+	}
 }
 
 // expects reports whether a packet is a Hello that can only put off the neighbour's timers.

@@ -120,6 +120,10 @@ func (i *iface) accept(p *codec.Packet, source, destination netip.Addr, n *neigh
 	if n == nil || n.id != p.RouterID || p.Type > codec.PacketDD && n.state < stateExchange {
 		return &Drop{Reason: DropNoAdjacency}
 	}
+	// A master in ExStart may yet flush and forget what it sent before, and only we would keep that.
+	if p.Type == codec.PacketUpdate && n.exchange.Unconfirmed() {
+		return &Drop{Reason: DropNoAdjacency}
+	}
 	n.authHeard.Note(p)
 	i.router.counters.Received.add(p.Type)
 	switch p.Type {
@@ -130,6 +134,7 @@ func (i *iface) accept(p *codec.Packet, source, destination netip.Addr, n *neigh
 		}
 		return n.lookForTwin()
 	case codec.PacketDD:
+		n.heardFrom(source) // it may have a new address, and its Hello have been lost
 		return n.receiveDD(p.DD, p.Headers)
 	case codec.PacketRequest:
 		n.receiveRequest(p.Requests)

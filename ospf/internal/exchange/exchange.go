@@ -75,6 +75,9 @@ func (x *Exchange) SentAt() time.Duration { return x.sentAt }
 // Master reports whether we are, or claim to be.
 func (x *Exchange) Master() bool { return x.master }
 
+// Unconfirmed reports whether we are a slave whose master may still be in ExStart.
+func (x *Exchange) Unconfirmed() bool { return !x.master && x.received.Flags&codec.DDInit != 0 }
+
 // Understands reports whether the neighbour may be told of LSAs of a type (RFC 5250 §3.1).
 func (x *Exchange) Understands(t codec.LSType) bool {
 	return !t.Opaque() || x.received.Options&codec.OptionO != 0
