@@ -45,6 +45,7 @@ func (r *Router) updateRoutes() bool {
 func (r *Router) calculate() {
 	r.counters.SPFRuns++
 	r.counters.Generation++
+	r.stirAll()
 	r.survey()
 	r.table.Calculate(r.now, r.cfg.XL.Mode != Off && r.life.phase == running)
 	for _, path := range r.table.VirtualPaths() {

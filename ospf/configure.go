@@ -186,7 +186,7 @@ func (r *Router) attach(link Link) {
 		}
 		i, part := have[n], link
 		renamed := i.link.Name != link.Name
-		i.table, part.Addrs = s.table, s.addrs
+		i.table, i.sole, part.Addrs = s.table, len(link.Addrs) <= 1, s.addrs
 		if i.update(part, s.cfg); renamed {
 			r.sortInterfaces()
 			r.interfacesChanged()
@@ -235,7 +235,7 @@ func (r *Router) addInterface(link Link, cfg InterfaceConfig) *iface {
 	a := r.site.Area(cfg.Area)
 	i := &iface{
 		router: r, area: a, cfg: cfg, link: Link{Name: link.Name, Index: link.Index},
-		local: scope{Area: a, DoNotAge: a.DoNotAge}, keys: auth.Ring{Sequence: r.authSent.Highest}, helloAt: never, waitUntil: never,
+		local: scope{Area: a, DoNotAge: a.DoNotAge}, keys: auth.Ring{Sequence: r.authSent.Highest}, helloAt: never, waitUntil: never, tendAt: never,
 	}
 	if cfg.Type != PointToMultipoint {
 		i.addAudience()
@@ -248,6 +248,7 @@ func (r *Router) addInterface(link Link, cfg InterfaceConfig) *iface {
 func (r *Router) sortInterfaces() {
 	slices.SortStableFunc(r.ifaces, func(x, y *iface) int { return cmp.Compare(x.link.Name, y.link.Name) })
 	r.site.Links = each(r.ifaces, func(i *iface) *scope { return &i.local })
+	r.drawRota()
 }
 
 func (r *Router) detach(i *iface) {
@@ -255,6 +256,7 @@ func (r *Router) detach(i *iface) {
 	i.down("removed")
 	r.own.Forget(&i.local)
 	r.ifaces, r.site.Links = without(r.ifaces, i), without(r.site.Links, &i.local)
+	r.drawRota()
 	r.byIndex[i.link.Index] = without(slices.Clone(r.byIndex[i.link.Index]), i)
 	r.interfacesChanged()
 }

@@ -37,7 +37,8 @@ func (r *Router) originate() {
 }
 
 func (r *Router) hasLegacyNeighbor(a *area) bool {
-	return r.anyNeighbor(func(n *neighbor) bool { return n.exchange.Legacy && n.iface.area == a })
+	r.metLegacy = r.metLegacy && r.anyNeighbor(func(n *neighbor) bool { return n.exchange.Legacy })
+	return r.metLegacy && r.anyNeighbor(func(n *neighbor) bool { return n.exchange.Legacy && n.iface.area == a })
 }
 
 // gathering finds the LANs whose exchanges are about to end. Under XL databases
@@ -58,8 +59,12 @@ func (r *Router) gathering() (until map[codec.ID]time.Duration) {
 // describe works out what our LSAs should say, from our interfaces.
 func (r *Router) describe() {
 	r.undescribed, r.stubUntil = false, never
+	r.stirAll()
 	if until := r.started + r.cfg.StubOnStartup; r.now < until && r.boot.Grace == 0 {
 		r.stubUntil = until
+	}
+	for n := range r.neighbors {
+		n.vouched = false
 	}
 	for _, i := range r.ifaces {
 		i.checkStockPeer()

@@ -15,6 +15,7 @@
 //
 //	config.go, validate.go   settings, their defaults and their limits
 //	router.go                the inputs, and the order of work in a step
+//	rota.go                  which interfaces a step visits
 //	configure.go             areas and interfaces from settings and links
 //	redistribute.go          external routes as an input
 //	output.go, drop.go       what comes out, and why a packet was refused

@@ -29,9 +29,11 @@ func (r *Router) install(s *scope, in *instance, from *neighbor) (floodedBack bo
 	}
 	r.installed(s, old, in, from, inert)
 	for _, i := range r.ifaces {
-		if i.scopeOf(key.Type) != s {
+		if !i.speaks() || i.scopeOf(key.Type) != s {
 			continue
 		}
+		i.stir()
+		i.heed(key)
 		for _, a := range i.audiences {
 			if a.offer(in, update, kind, from) && from != nil && from.audience == a {
 				floodedBack = true
@@ -92,6 +94,7 @@ func (a *audience) offer(in *instance, update xl.Update, kind relay.Kind, from *
 // send is §13.3 for one audience. It reports whether the instance goes on the wire.
 func (a *audience) send(in *instance, from *neighbor) bool {
 	i, wanted := a.iface, false
+	i.stir()
 	i.router.ledger.Crossed(&a.account, in.Key())
 	for _, n := range a.members { // step 1
 		if n.state < stateExchange || n.exchanging() && !n.exchange.Requests.Reconcile(in.HeaderAt(i.router.now)) {

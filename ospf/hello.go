@@ -27,9 +27,9 @@ func (i *iface) promptHello() {
 	}
 }
 
-// hello drafts a Hello that lists the given neighbours (§9.5).
-func (i *iface) hello(neighbors []*neighbor) *codec.Packet {
-	p := i.draft(codec.PacketHello)
+// hello drafts a Hello that lists the given neighbours (§9.5), and the TLVs to follow it.
+func (i *iface) hello(neighbors []*neighbor) (p *codec.Packet, lls []codec.TLV) {
+	p = i.draft(codec.PacketHello)
 	p.Hello = codec.Hello{
 		Mask: i.mask(), Options: i.area.Options(), Priority: uint8(i.cfg.Priority), DR: i.dr, BDR: i.bdr,
 		HelloInterval: uint16(i.cfg.HelloInterval / time.Second), DeadInterval: uint32(i.cfg.DeadInterval / time.Second),
@@ -39,11 +39,11 @@ func (i *iface) hello(neighbors []*neighbor) *codec.Packet {
 		p.Hello.Neighbors = append(p.Hello.Neighbors, n.id)
 	}
 	if len(neighbors) == 1 {
-		if i.router.draftLLS = neighbors[0].relay.Tell(i.router.now); i.router.draftLLS != nil {
+		if lls = neighbors[0].relay.Tell(i.router.now); lls != nil {
 			p.Hello.Options |= codec.OptionL
 		}
 	}
-	return p
+	return p, lls
 }
 
 func (i *iface) sendHellos() {
@@ -72,24 +72,24 @@ func (i *iface) sayGoodbye() {
 	}
 }
 
-func (i *iface) sendHello(p *codec.Packet) {
+func (i *iface) sendHello(p *codec.Packet, lls []codec.TLV) {
 	switch {
 	case i.virtual != nil:
-		i.send(p, i.virtual.Address)
+		i.send(p, i.virtual.Address, lls...)
 	case i.cfg.Type == NBMA || len(i.cfg.Neighbors) > 0:
-		i.unicastHello(p)
+		i.unicastHello(p, lls)
 	default:
-		i.send(p, AllSPFRouters)
+		i.send(p, AllSPFRouters, lls...)
 	}
 }
 
 // unicastHello is §9.5.1.
-func (i *iface) unicastHello(p *codec.Packet) {
+func (i *iface) unicastHello(p *codec.Packet, lls []codec.TLV) {
 	now := i.router.now
 	everyone, eligible := i.cfg.Type != NBMA || i.state >= stateBackup, i.cfg.Priority > 0
 	for _, n := range i.neighbors {
 		if everyone || eligible && n.Priority > 0 || n.isDR() || n.isBDR() {
-			i.send(p, n.addr)
+			i.send(p, n.addr, lls...)
 		}
 	}
 	if now >= i.attemptUntil && now < i.pollAt {
@@ -98,7 +98,7 @@ func (i *iface) unicastHello(p *codec.Packet) {
 	i.pollAt = now + i.cfg.PollInterval
 	for _, static := range i.cfg.Neighbors {
 		if to := static.Address; (everyone || eligible && static.Eligible) && i.reaches(to) && i.neighborAt(to) == nil && !i.has(to) {
-			i.send(p, to)
+			i.send(p, to, lls...)
 		}
 	}
 }
@@ -159,14 +159,6 @@ func (n *neighbor) heardFrom(source netip.Addr) {
 	}
 }
 
-// expects reports whether a packet is a Hello that can only put off the neighbour's timers.
-func (n *neighbor) expects(p *codec.Packet, source netip.Addr) bool {
-	h, i := &p.Hello, n.iface
-	return p.Type == codec.PacketHello && p.RouterID == n.id && source == n.addr && n.state >= stateTwoWay && !n.helping() &&
-		i.state != stateWaiting && i.cfg.Type != NBMA && n.Claim == elect.Claim{Priority: h.Priority, DR: h.DR, BDR: h.BDR} &&
-		slices.Contains(h.Neighbors, i.router.cfg.RouterID) && h.Options&codec.OptionL == 0 && n.relay.Expects(i.router.now)
-}
-
 // receiveHello is §10.5, once the packet has been checked.
 func (n *neighbor) receiveHello(h *codec.Hello) {
 	i, r, old := n.iface, n.iface.router, n.Claim
@@ -175,7 +167,8 @@ func (n *neighbor) receiveHello(h *codec.Hello) {
 		n.Claim = elect.Claim{Priority: h.Priority, DR: h.DR, BDR: h.BDR}
 	}
 	if i.cfg.Type == NBMA && i.cfg.Priority == 0 && n.Priority > 0 && !n.isDR() && !n.isBDR() { // §9.5.1
-		i.send(i.hello(i.neighbors), n.addr)
+		p, lls := i.hello(i.neighbors)
+		i.send(p, n.addr, lls...)
 	}
 	if !slices.Contains(h.Neighbors, r.cfg.RouterID) {
 		if n.state > stateInit {

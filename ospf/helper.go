@@ -55,4 +55,5 @@ func (n *neighbor) stopHelping(why string) {
 		n.adjacencyChanged()
 	}
 	n.iface.mustSyncViews = true // not now, when an LSA may be half installed
+	n.iface.stir()
 }

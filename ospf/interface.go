@@ -40,7 +40,9 @@ type iface struct {
 	table   int                  // the index of cfg in Config.Interfaces
 	link    Link                 // with the addresses of this interface alone
 	virtual *routing.VirtualPath // nil on a real interface
-	local   scope
+	turn    *turn
+	// sole is set if its link has no other address.
+	sole bool
 
 	addr    netip.Prefix // the primary address
 	cost    uint16
@@ -56,6 +58,8 @@ type iface struct {
 	introducedAt time.Duration
 
 	helloAt, waitUntil time.Duration
+	// tendAt is when its neighbours' part in the relay tree next needs tending.
+	tendAt time.Duration
 	// promptAfter limits the Hellos that are sent out of turn.
 	promptAfter time.Duration
 	// Static neighbours that are silent get every Hello until attemptUntil, and
@@ -69,6 +73,8 @@ type iface struct {
 	events     limit.Allowance
 	elections  limit.Allowance
 	reported   interfaceState
+
+	local scope
 }
 
 // speaks reports whether the interface sends and receives packets.

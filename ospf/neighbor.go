@@ -44,9 +44,9 @@ type neighbor struct {
 	// graceUntil is the end of the grace period while we help it restart, or zero.
 	graceUntil time.Duration
 	// doubtedAt is its first Hello since its LSAs have listed us where we are not, or zero.
-	// agreedIn is the Generation in which they last did not.
+	// vouched is set if they were found not to, and neither they nor our interfaces have changed since.
 	doubtedAt  time.Duration
-	agreedIn   uint64
+	vouched    bool
 	authHeard  auth.Window
 	xl         routerinfo.XL // as it says; see runsXL
 	ddSequence uint32

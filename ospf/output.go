@@ -97,13 +97,8 @@ func (o *output) reset() {
 	if len(o.hops) > 64 {
 		o.hops = map[*routing.Hops][]NextHop{}
 	}
-	*o = output{
-		Output: Output{
-			Packets: limit.Recycle(o.Packets), Routes: limit.Recycle(o.Routes), Events: limit.Recycle(o.Events),
-			Deadline: o.Deadline, Quiet: o.Quiet, // for a step that has nothing to do
-		},
-		bytes: o.bytes[:0], hops: o.hops,
-	}
+	o.Packets, o.Routes, o.Events = limit.Recycle(o.Packets), limit.Recycle(o.Routes), limit.Recycle(o.Events)
+	o.bytes, o.Done, o.taken = o.bytes[:0], false, false
 }
 
 // publish passes on the table's changes, except while routes are frozen for a restart.

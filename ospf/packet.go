@@ -18,8 +18,7 @@ const ipHeaderLen = 20
 // Receive takes in the payload of an IP datagram with protocol 89 that arrived
 // on a link. The router keeps no reference to data.
 func (r *Router) Receive(now time.Duration, index int, source, destination netip.Addr, data []byte) {
-	idleUntil := r.idleUntil
-	r.begin(now)
+	r.advance(now)
 	p := &r.in
 	err := p.Decode(data)
 	i := r.receiver(index, source, destination, p)
@@ -34,29 +33,27 @@ func (r *Router) Receive(now time.Duration, index int, source, destination netip
 			i = v
 		}
 	}
-	if err != nil {
+	if i.stir(); err != nil {
 		i.refuse(&Drop{Reason: DropMalformed, Theirs: err.Error()}, source, p.RouterID, nil)
 		if !errors.Is(err, codec.ErrLSALength) {
 			return
 		}
 	}
 	n := i.sender(source, p.RouterID)
-	routine := n != nil && err == nil && n.expects(p, source)
 	if d := i.accept(p, source, destination, n); d != nil {
 		i.refuse(d, source, p.RouterID, n)
-	} else if routine {
-		r.idleUntil = idleUntil
 	}
+	r.metLegacy = r.metLegacy || n != nil && n.exchange.Legacy
 	i.electIfNeeded()
 }
 
 // receiver picks the interface for a packet among those of a link (§8.2), or nil.
 func (r *Router) receiver(index int, source, destination netip.Addr, p *codec.Packet) *iface {
-	on, addrs := r.byIndex[index], r.links[index].Addrs
-	if len(on) == 1 && len(addrs) <= 1 {
+	on := r.byIndex[index]
+	if len(on) == 1 && on[0].sole {
 		return on[0]
 	}
-	near := site.Nearest(addrs, source)
+	near := site.Nearest(r.links[index].Addrs, source)
 	return prefer(on,
 		func(i *iface) bool { return i.has(destination) },
 		func(i *iface) bool { return i.neighborAt(source) != nil && i.area.ID == p.AreaID },
@@ -168,24 +165,24 @@ func (i *iface) authenticate(p *codec.Packet, source netip.Addr, n *neighbor) *D
 	return &Drop{Reason: authDrops[fault.Reason], Theirs: fault.Theirs, Ours: fault.Ours}
 }
 
-func (i *iface) encode(b []byte, p *codec.Packet) (_ []byte, err error) {
+func (i *iface) encode(b []byte, p *codec.Packet, lls []codec.TLV) (_ []byte, err error) {
 	if len(i.keys.Keys) == 0 {
 		b, err = p.Append(b)
-		return i.appendLLS(b, p, nil, 0), err
+		return i.appendLLS(b, lls, nil, 0), err
 	}
 	key, sequence, lapsed := i.keys.Next(i.router.wallClock(), &i.router.authSent)
 	if lapsed {
 		i.router.event(Event{Kind: EventNotice, Interface: i.link.Name, Detail: fmt.Sprintf("no key is valid now; using key %d", key.ID)})
 	}
 	b, err = key.Append(b, p, i.address(), sequence)
-	return i.appendLLS(b, p, &key.Key, sequence), err
+	return i.appendLLS(b, lls, &key.Key, sequence), err
 }
 
-func (i *iface) appendLLS(b []byte, p *codec.Packet, key *codec.Key, sequence uint64) []byte {
-	if p.Type != codec.PacketHello || p.Hello.Options&codec.OptionL == 0 {
+func (i *iface) appendLLS(b []byte, lls []codec.TLV, key *codec.Key, sequence uint64) []byte {
+	if len(lls) == 0 {
 		return b
 	}
-	return codec.AppendLLS(b, key, i.address(), sequence, i.router.draftLLS...)
+	return codec.AppendLLS(b, key, i.address(), sequence, lls...)
 }
 
 // draft returns an empty packet to fill in and send.
@@ -204,11 +201,11 @@ func (i *iface) room() int { return i.mtu() - ipHeaderLen - codec.HeaderLen - i.
 // fit returns how many elements fit in a packet after its fixed part: at least one.
 func (i *iface) fit(fixed, each int) int { return max((i.room()-fixed)/each, 1) }
 
-// send is §8.1.
-func (i *iface) send(p *codec.Packet, destination netip.Addr) {
+// send is §8.1. A Hello with the L bit comes with the TLVs of its LLS block.
+func (i *iface) send(p *codec.Packet, destination netip.Addr, lls ...codec.TLV) {
 	r := i.router
 	start := len(r.out.bytes)
-	b, err := i.encode(r.out.bytes, p)
+	b, err := i.encode(r.out.bytes, p, lls)
 	if err != nil || len(b)-start > math.MaxUint16-ipHeaderLen {
 		r.counters.Oversize++
 		return

@@ -29,7 +29,7 @@ func (r *Router) Redistribute(now time.Duration, e External) error {
 	if e.Metric >= codec.LSInfinity {
 		return fmt.Errorf("%v: metric %d is not below %d", e.Prefix, e.Metric, codec.LSInfinity)
 	}
-	r.begin(now)
+	r.advance(now)
 	p, first := lsdb.FromNetip(e.Prefix), r.advert.Imports() == 0
 	if !r.advert.Import(p, codec.External{Mask: p.Mask(), Metric: e.Metric, Type2: e.Type2, Forward: codec.IDOf(e.Gateway), Tag: e.Tag}, r.cfg.MaxLSAs) {
 		return fmt.Errorf("%v: more than the limit of %d external routes", e.Prefix, r.cfg.MaxLSAs)
@@ -43,7 +43,7 @@ func (r *Router) Withdraw(now time.Duration, prefix netip.Prefix) {
 	if !prefix.IsValid() || !prefix.Addr().Is4() {
 		return
 	}
-	r.begin(now)
+	r.advance(now)
 	r.advert.Withdraw(lsdb.FromNetip(prefix))
 	r.undescribed = r.undescribed || r.advert.Imports() == 0
 }

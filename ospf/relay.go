@@ -47,7 +47,7 @@ func (a *audience) spares(in *instance, kind relay.Kind) bool {
 	return kind == relay.News && a.members[0].relay.Defer(in, a.iface.digest())
 }
 
-// tendTree keeps our place in each area's tree, and sends what the links are owed. It returns when to do so again.
+// tendTree keeps our place in each area's tree, and sends what the links are owed. It returns when we may next come adrift.
 func (r *Router) tendTree() time.Duration {
 	deadline := never
 	for _, a := range r.site.Areas {
@@ -55,22 +55,33 @@ func (r *Router) tendTree() time.Duration {
 		if r.relays() {
 			if a.Tree.Stale {
 				a.Tree.Choose(r.now, &a.Graph, a.Paths(), r.uplinks(a))
+				r.stirAll()
 			}
 			why, again = a.Tree.Adrift(r.now)
 		}
-		deadline = min(deadline, again)
-		for i := range r.ifacesIn(a) {
-			for _, n := range i.neighbors {
-				deadline = min(deadline, n.tendLink(why != ""))
-			}
-			for _, audience := range i.audiences {
-				if audience.view != nil {
-					audience.view.SetRenewing(audience.renewing())
-				}
+		if deadline = min(deadline, again); a.Adrift != (why != "") {
+			a.Adrift = !a.Adrift
+			r.stirAll()
+		}
+		for i := range r.due {
+			if i.area == a {
+				i.tendLinks()
 			}
 		}
 	}
 	return deadline
+}
+
+func (i *iface) tendLinks() {
+	i.tendAt = never
+	for _, n := range i.neighbors {
+		i.tendAt = min(i.tendAt, n.tendLink())
+	}
+	for _, a := range i.audiences {
+		if a.view != nil {
+			a.view.SetRenewing(a.renewing())
+		}
+	}
 }
 
 func (r *Router) uplinks(a *area) (all []relay.Uplink) {
@@ -88,11 +99,11 @@ func (r *Router) uplinks(a *area) (all []relay.Uplink) {
 	return all
 }
 
-func (n *neighbor) tendLink(adrift bool) time.Duration {
+func (n *neighbor) tendLink() time.Duration {
 	i, a, agreed := n.iface, n.audience, n.sharesTree()
 	orders := n.relay.Tend(i.router.now, relay.Terms{
 		Hello: i.cfg.HelloInterval, Digest: i.digest(), Agreed: agreed, Spares: n.xl.Spares,
-		Renews: n.renews() && i.router.renews(), Adrift: adrift, Unacknowledged: n.owed.Pending(),
+		Renews: n.renews() && i.router.renews(), Adrift: i.area.Adrift, Unacknowledged: n.owed.Pending(),
 	})
 	if agreed && i.wantsNews != n.relay.Wanted() {
 		i.wantsNews = !i.wantsNews

@@ -39,6 +39,7 @@ type Router struct {
 	links   map[int]Link
 	byIndex map[int][]*iface
 	ifaces  []*iface // by name
+	rota    []turn
 
 	// The site holds the databases and describes the interfaces. The next four read it.
 	site   site.Site
@@ -51,8 +52,8 @@ type Router struct {
 	undescribed bool
 	// stubUntil and stopAt are the ends of Config.StubOnStartup and StubOnShutdown, while those last.
 	stubUntil, stopAt time.Duration
-	// idleUntil is the last step's deadline, or zero after any input but a Hello that changed nothing.
-	idleUntil time.Duration
+	// metLegacy is set whenever some neighbour lacks the DC bit, and may stay so a little longer.
+	metLegacy bool
 	// topologyChanged is when an LSA that routes depend on last changed.
 	topologyChanged time.Duration
 	arrivals        delivery.Arrivals
@@ -60,7 +61,6 @@ type Router struct {
 	authSent        auth.Counter
 
 	in, draft codec.Packet
-	draftLLS  []codec.TLV
 	out       output
 	counters  Counters
 	ledger    *saving.Ledger
@@ -106,10 +106,14 @@ func New(now time.Duration, cfg Config, boot Boot) (*Router, error) {
 	return r, nil
 }
 
-// begin starts the handling of an input.
+// begin starts the handling of an input that may concern any interface.
 func (r *Router) begin(now time.Duration) {
-	r.now, r.idleUntil = max(r.now, now), 0
-	if r.out.taken {
+	r.advance(now)
+	r.stirAll()
+}
+
+func (r *Router) advance(now time.Duration) {
+	if r.now = max(r.now, now); r.out.taken {
 		r.out.reset()
 	}
 }
@@ -171,12 +175,10 @@ func (r *Router) Flush(now time.Duration) (released int) {
 // Step does the work that inputs and timers have made due, and returns
 // everything that the driver must do since the last step.
 func (r *Router) Step(now time.Duration) *Output {
-	idleUntil := r.idleUntil
-	if r.begin(now); r.now < idleUntil {
-		r.idleUntil, r.out.taken = idleUntil, true
-		return &r.out.Output
+	if r.advance(now); r.life.phase != running {
+		r.stirAll()
 	}
-	for _, i := range r.ifaces {
+	for i := range r.due {
 		i.runTimers()
 	}
 	r.age()
@@ -192,30 +194,22 @@ func (r *Router) Step(now time.Duration) *Output {
 	r.reviewViews()
 
 	deadline = min(deadline, r.own.Deadline(), r.stubUntil, r.stopAt, r.clock.Deadline(), r.routesDue())
-	for _, i := range r.ifaces {
-		deadline = min(deadline, i.transmit())
+	for i := range r.due {
+		i.endVisit()
 	}
 	for _, a := range r.site.Areas {
 		if a.XL != nil {
 			deadline = min(deadline, a.XL.Deadline())
 		}
 	}
-	deadline = min(deadline, r.checkStop())
-	r.out.Deadline, r.out.Quiet, r.out.taken = max(deadline, r.now), deadline > r.now && r.quiet(), true
-	if r.life.phase == running {
-		r.idleUntil = deadline
-	}
+	next, busy := r.nextTurn()
+	deadline = min(deadline, next, r.checkStop())
+	r.out.Deadline, r.out.Quiet, r.out.taken = max(deadline, r.now), deadline > r.now && !busy && r.quiet(), true
 	return &r.out.Output
 }
 
 func (r *Router) quiet() bool {
-	if r.own.Busy() || r.table.Due() != never || r.life.phase != running {
-		return false
-	}
-	return !slices.ContainsFunc(r.ifaces, func(i *iface) bool { return i.state == stateWaiting }) &&
-		!r.anyNeighbor(func(n *neighbor) bool {
-			return n.state >= stateExStart && n.state < stateFull || n.owed.Pending() || n.relay.CatchingUp()
-		})
+	return !r.own.Busy() && r.table.Due() == never && r.life.phase == running
 }
 
 // ifacesIn yields the interfaces of one area.

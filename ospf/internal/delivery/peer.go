@@ -98,6 +98,9 @@ func (p *Peer) Answer(in *lsdb.Instance) {
 // Ack queues a direct acknowledgment.
 func (p *Peer) Ack(h codec.LSAHeader) { p.acks = append(p.acks, h) }
 
+// Sending reports whether instances wait to be sent to this neighbour alone.
+func (p *Peer) Sending() bool { return !p.direct.idle() }
+
 // Idle reports whether [Channel.TransmitTo] would have nothing to do, now or later.
 func (p *Peer) Idle() bool { return len(p.acks)+len(p.due) == 0 && p.direct.idle() }
 

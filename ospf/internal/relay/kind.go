@@ -45,7 +45,7 @@ func Classify(old, in *lsdb.Instance) Kind {
 		return Plain
 	case !old.DoNotAge() && in.Arrived-old.Born() >= OverdueAge:
 		return Rescue
-	case in.Key().Type <= codec.TypeNetwork && int64(in.Header().Sequence) > int64(old.Header().Sequence)+1:
+	case !in.Refresh:
 		return Plain // a link may have come and gone in between, which XL tells its far end
 	}
 	return Refresh

@@ -123,7 +123,7 @@ type Orders struct {
 	Deadline time.Duration
 }
 
-// Tend takes in the present terms. Call it at every step.
+// Tend takes in the present terms. Call it when they may have changed, when a Hello has come, and at the deadline.
 func (l *Link) Tend(now time.Duration, t Terms) Orders {
 	was := l.terms
 	l.terms, l.wanted, l.stalled = t, t.Agreed && now < l.wantedUntil, l.stalled && t.Unacknowledged

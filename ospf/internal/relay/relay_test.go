@@ -39,6 +39,7 @@ func TestClassify(t *testing.T) {
 		"a router-LSA with gap": {router.At(0), router.Seq(3).At(0), relay.Plain},
 		"a grace-LSA, repeated": {graceLSA.At(0), graceLSA.Seq(2).At(0), relay.Plain},
 	} {
+		c.in.Refresh = c.in.Repeats(c.old)
 		expect.Equal(t, name, relay.Classify(c.old, c.in), c.want)
 	}
 }

@@ -48,9 +48,6 @@ func (l *Link) Hello(now, interval time.Duration) {
 	l.overdueAt, l.heard.adrift = now+patience(interval), false
 }
 
-// Expects reports whether a Hello without an LLS block would be no news.
-func (l *Link) Expects(now time.Duration) bool { return !l.heard.adrift && now < l.overdueAt }
-
 // Hear takes in the LLS block of that Hello.
 func (l *Link) Hear(now time.Duration, tlvs iter.Seq[codec.TLV]) {
 	for tlv := range tlvs {

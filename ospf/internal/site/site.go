@@ -150,7 +150,9 @@ type Area struct {
 	Self  lsdb.Vertex
 	XL    *xl.Area // nil while XL is off
 	Tree  relay.Tree
-	Ports []Port // by name
+	// Adrift is what the Tree last said of that.
+	Adrift bool
+	Ports  []Port // by name
 	// Connected holds the prefixes of the ports, which our LSA may lag behind.
 	Connected []Connected
 
