@@ -86,19 +86,20 @@ func (ns Nodes) Cost(x, y Vertex) uint32 {
 
 // A Graph is the topology of one area. The zero value is empty.
 type Graph struct {
-	nodes Nodes
-	names []Name
-	// sources holds each vertex's live LSAs. A network has several while its DR
-	// changes router ID; the first, from the highest ID, is used.
-	sources [][]*Instance
-	index   map[Name]Vertex
+	nodes    Nodes
+	vertices []named
+	// rivals holds the live LSAs of a network that has several, as while its DR
+	// changes router ID. The first, from the highest ID, is its source.
+	rivals  map[Vertex][]*Instance
+	index   index
 	free    []Vertex
 	version uint64
 
-	// These are made when asked for, and dropped when a stub or a flag changes.
+	// These are made when asked for, and then kept up for some edits.
 	announcements []Announcement
 	flagged       []Vertex
 	indexed       bool
+	edits         int
 }
 
 // Nodes returns the current nodes, valid until the next Update.
@@ -108,41 +109,28 @@ func (g *Graph) Nodes() Nodes { return g.nodes }
 func (g *Graph) Version() uint64 { return g.version }
 
 // Name returns the name of a vertex.
-func (g *Graph) Name(v Vertex) Name { return g.names[v] }
+func (g *Graph) Name(v Vertex) Name { return g.vertices[v].Name }
 
 // Source returns the LSA that a vertex's node was made from, or nil.
-func (g *Graph) Source(v Vertex) *Instance {
-	if len(g.sources[v]) == 0 {
-		return nil
-	}
-	return g.sources[v][0]
-}
+func (g *Graph) Source(v Vertex) *Instance { return g.vertices[v].source }
 
 // Find returns the vertex of a name, or NoVertex.
-func (g *Graph) Find(name Name) Vertex {
-	if v, ok := g.index[name]; ok {
-		return v
-	}
-	return NoVertex
-}
+func (g *Graph) Find(name Name) Vertex { return g.index.find(name, g.vertices) }
 
 // Intern returns the vertex of a name, and makes one if need be.
 func (g *Graph) Intern(name Name) Vertex {
-	v, ok := g.index[name]
-	if ok {
+	v := g.Find(name)
+	if v != NoVertex {
 		return v
 	}
 	if n := len(g.free); n > 0 {
 		v, g.free = g.free[n-1], g.free[:n-1]
-		g.names[v] = name
+		g.vertices[v].Name = name
 	} else {
 		v = Vertex(len(g.nodes))
-		g.nodes, g.names, g.sources = append(g.nodes, nil), append(g.names, name), append(g.sources, nil)
+		g.nodes, g.vertices = append(g.nodes, nil), append(g.vertices, named{Name: name})
 	}
-	if g.index == nil {
-		g.index = map[Name]Vertex{}
-	}
-	g.index[name] = v
+	g.index.add(v, g.vertices)
 	return v
 }
 
@@ -160,35 +148,66 @@ func (g *Graph) Update(in *Instance) Change {
 	key := in.Key()
 	v := g.Intern(Name{key.ID, key.Type == codec.TypeNetwork})
 	c := Change{Vertex: v, Before: g.Source(v), Old: g.nodes[v], New: g.nodes[v]}
-	sources := g.sources[v]
-	at, found := slices.BinarySearchFunc(sources, key, func(other *Instance, key codec.LSAKey) int { return key.Compare(other.Key()) })
+	c.After = g.elect(v, in)
+	if g.vertices[v].source = c.After; Differ(c.Before, c.After) {
+		c.New = g.parse(c.After, c.Old)
+		g.nodes[v] = c.New
+		g.version++
+		g.reannounce(v, c.Old, c.New)
+	}
+	return c
+}
+
+// elect returns the source that a vertex has with a new instance.
+func (g *Graph) elect(v Vertex, in *Instance) *Instance {
+	sources := g.rivals[v]
+	if old := g.Source(v); sources == nil && old != nil && old.Key() != in.Key() {
+		sources = []*Instance{old}
+	} else if sources == nil && in.Live() {
+		return in
+	}
+	at, found := slices.BinarySearchFunc(sources, in.Key(), func(other *Instance, key codec.LSAKey) int { return key.Compare(other.Key()) })
 	if found {
 		sources = slices.Delete(sources, at, at+1)
 	}
 	if in.Live() {
 		sources = slices.Insert(sources, at, in)
 	}
-	g.sources[v] = sources
-	if c.After = g.Source(v); Differ(c.Before, c.After) {
-		c.New = g.parse(c.After)
-		g.nodes[v] = c.New
-		g.version++
-		if c.Old == nil || c.New == nil || c.Old.Flags != c.New.Flags || !slices.Equal(c.Old.Stubs, c.New.Stubs) {
-			g.indexed = false
-		} else {
-			c.New.Stubs = c.Old.Stubs // one copy serves those who keep old nodes
-		}
+	if delete(g.rivals, v); len(sources) == 0 {
+		return nil
 	}
-	return c
+	if g.rivals == nil {
+		g.rivals = map[Vertex][]*Instance{}
+	}
+	if len(sources) > 1 {
+		g.rivals[v] = sources
+	}
+	return sources[0]
 }
 
-func (g *Graph) parse(in *Instance) *Node {
+// newNode keeps a few edges beside the node, where SPF finds them without a second trip to memory.
+func newNode(edges []Edge) *Node {
+	type small struct {
+		Node
+		room [5]Edge
+	}
+	if len(edges) == 0 || len(edges) > len(small{}.room) {
+		return &Node{Edges: append([]Edge(nil), edges...)}
+	}
+	n := new(small)
+	n.Edges = slices.Clip(append(n.room[:0], edges...))
+	return &n.Node
+}
+
+// parse returns the node of an LSA. It shares the stubs of the old one, if those are the same.
+func (g *Graph) parse(in *Instance, old *Node) *Node {
 	if in == nil {
 		return nil
 	}
-	n := &Node{Network: in.Key().Type == codec.TypeNetwork}
+	var flags codec.RouterFlags
+	network := in.Key().Type == codec.TypeNetwork
 	edges, stubs := make([]Edge, 0, 16), make([]Stub, 0, 16)
-	if n.Network {
+	if network {
 		body := in.Network()
 		for _, id := range body.Routers {
 			edges = append(edges, Edge{To: g.Intern(Name{ID: id})})
@@ -198,7 +217,7 @@ func (g *Graph) parse(in *Instance) *Node {
 			stubs = append(stubs, Stub{Prefix: p})
 		}
 	} else {
-		n.Flags = in.RouterFlags()
+		flags = in.RouterFlags()
 		for link := range in.Links() {
 			switch link.Type {
 			case codec.LinkStub:
@@ -213,41 +232,21 @@ func (g *Graph) parse(in *Instance) *Node {
 		}
 	}
 	slices.SortFunc(stubs, func(a, b Stub) int { return cmp.Or(cmp.Compare(a.Prefix, b.Prefix), cmp.Compare(a.Cost, b.Cost)) })
-	n.Edges = append(n.Edges, MergeParallel(edges)...)
-	n.Stubs = append(n.Stubs, slices.CompactFunc(stubs, func(a, b Stub) bool { return a.Prefix == b.Prefix })...)
-	return n
-}
-
-// An Announcement is a stub with its vertex.
-type Announcement struct {
-	Prefix Prefix
-	Cost   uint32
-	Vertex Vertex
-}
-
-// Announcements returns the stubs of all nodes in order of prefix, and the routers
-// that have a flag. Both are valid until the next Update.
-func (g *Graph) Announcements() (stubs []Announcement, flagged []Vertex) {
-	if !g.indexed {
-		g.announcements, g.flagged, g.indexed = g.announcements[:0], g.flagged[:0], true
-		for v, n := range g.nodes {
-			if n == nil {
-				continue
-			}
-			if n.Flags != 0 {
-				g.flagged = append(g.flagged, Vertex(v))
-			}
-			for _, s := range n.Stubs {
-				g.announcements = append(g.announcements, Announcement{s.Prefix, s.Cost, Vertex(v)})
-			}
-		}
-		slices.SortFunc(g.announcements, func(a, b Announcement) int { return cmp.Compare(a.Prefix, b.Prefix) })
+	n := newNode(MergeParallel(edges))
+	n.Flags, n.Network, stubs = flags, network, slices.CompactFunc(stubs, func(a, b Stub) bool { return a.Prefix == b.Prefix })
+	if old != nil && slices.Equal(old.Stubs, stubs) {
+		n.Stubs = old.Stubs
+	} else {
+		n.Stubs = append(n.Stubs, stubs...)
 	}
-	return g.announcements, g.flagged
+	return n
 }
 
 // Collect frees for reuse the vertices that no node mentions, except those in kept.
 func (g *Graph) Collect(kept []Vertex) {
+	if !slices.Contains(g.nodes, nil) {
+		return
+	}
 	used := make([]bool, len(g.nodes))
 	for _, v := range kept {
 		used[v] = true
@@ -260,10 +259,13 @@ func (g *Graph) Collect(kept []Vertex) {
 			}
 		}
 	}
-	for v, name := range g.names {
-		if !used[v] && g.Find(name) == Vertex(v) {
-			delete(g.index, name)
-			g.free = append(g.free, Vertex(v))
+	before := g.index
+	g.index = index{}
+	for v, vertex := range g.vertices {
+		if v := Vertex(v); used[v] {
+			g.index.add(v, g.vertices)
+		} else if before.find(vertex.Name, g.vertices) == v {
+			g.free = append(g.free, v)
 		}
 	}
 }

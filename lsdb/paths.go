@@ -1,8 +1,12 @@
 package lsdb
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
-// Paths holds the distances from one root. Solving again reuses its memory.
+// Paths holds the distances from one root. Solving again from the same root
+// works only on what has changed, so its fields must be left as they are.
 type Paths struct {
 	// Dist is indexed by vertex, and is Unreachable where there is no path.
 	Dist []uint32
@@ -10,42 +14,79 @@ type Paths struct {
 	// after all its parents.
 	Order []Vertex
 
-	graph adjacency
-	queue queue
+	// of and root are what was last solved. The rest is scratch space.
+	of           Nodes
+	root         Vertex
+	queue        queue
+	seeds, moved []Vertex
+	marks        []uint64
+	// odd is set on meeting an edge that is free although it does not lead from a network to a router.
+	odd bool
 }
 
 // Solve runs Dijkstra's algorithm (§16.1).
-func (p *Paths) Solve(nodes Nodes, root Vertex) { p.solve(nodes, root, nil) }
+func (p *Paths) Solve(nodes Nodes, root Vertex) {
+	if !p.mend(nodes, root) {
+		p.solve(nodes, root, nil)
+	}
+}
 
 func (p *Paths) solve(nodes Nodes, root Vertex, tree *Tree) {
-	p.Dist, p.Order = slices.Grow(p.Dist[:0], len(nodes))[:len(nodes)], p.Order[:0]
-	dist := p.Dist
-	for v := range dist {
-		dist[v] = Unreachable
+	p.of, p.root, p.queue = append(p.of[:0], nodes...), root, p.queue[:0]
+	p.Dist = slices.Grow(p.Dist[:0], len(nodes))[:len(nodes)]
+	for v := range p.Dist {
+		p.Dist[v] = Unreachable
 	}
-	if nodes[root] == nil {
-		return
+	if nodes[root] != nil {
+		p.Dist[root] = 0
+		p.enqueue(root)
 	}
-	p.graph.follow(nodes)
-	dist[root] = 0
-	for p.queue = append(p.queue[:0], uint64(root)); len(p.queue) > 0; {
+	p.Order = p.spread(p.Order[:0], tree)
+}
+
+// spread empties the queue, and appends each vertex to order as its distance becomes final.
+func (p *Paths) spread(order []Vertex, tree *Tree) []Vertex {
+	nodes, dist := p.of, p.Dist
+	for len(p.queue) > 0 {
 		d, x := p.queue.pop()
 		if d > dist[x] {
 			continue
 		}
-		p.Order = append(p.Order, x)
-		for _, arc := range p.graph.arcsOf(x) {
-			y, via := Vertex(arc.to&^routerBit), uint64(d)+uint64(arc.cost)
-			shorter := via < uint64(dist[y])
-			if shorter {
-				dist[y] = uint32(via)
-				p.queue.push(via<<32 | uint64(arc.to))
+		order = append(order, x)
+		for _, e := range nodes[x].Edges {
+			via, known := uint64(d)+uint64(e.Cost), uint64(dist[e.To])
+			if via > known || via == known && tree == nil || nodes[e.To].Cost(x) == Unreachable { // §16.1 step 2b
+				continue
 			}
-			if tree != nil && via == uint64(dist[y]) {
-				tree.inherit(x, y, shorter)
+			if via < known {
+				dist[e.To] = uint32(via)
+				p.queue.push(p.rank(e.To))
+			}
+			if tree != nil {
+				tree.inherit(x, e.To, via < known)
 			}
 		}
 	}
+	return order
+}
+
+const routerBit = 1 << 31
+
+// rank orders vertices by distance, and then networks before routers (§16.1 step 3).
+func (p *Paths) rank(v Vertex) uint64 {
+	rank := uint64(p.Dist[v])<<32 | uint64(v)
+	if n := p.of[v]; n == nil || !n.Network {
+		rank |= routerBit
+	}
+	return rank
+}
+
+// compare compares ranks, and reads no node if the distances differ.
+func (p *Paths) compare(v, w Vertex) int {
+	if p.Dist[v] != p.Dist[w] {
+		return cmp.Compare(p.Dist[v], p.Dist[w])
+	}
+	return cmp.Compare(p.rank(v), p.rank(w))
 }
 
 // A FirstHop is one way to leave the root.
@@ -70,10 +111,12 @@ type Tree struct {
 	Paths
 	FirstHops []FirstHop
 
-	root     Vertex
 	attached []int // the first hops that end on a network
 	sets     []byte
 	stride   int
+	// These are scratch space.
+	formerHops []FirstHop
+	former     HopSet
 }
 
 // Hops returns the first hops toward a reachable vertex.
@@ -81,7 +124,18 @@ func (t *Tree) Hops(v Vertex) HopSet { return t.sets[int(v)*t.stride:][:t.stride
 
 // Solve computes the distances and the first hops.
 func (t *Tree) Solve(nodes Nodes, root Vertex) {
-	t.root, t.FirstHops, t.attached = root, t.FirstHops[:0], t.attached[:0]
+	t.formerHops = append(t.formerHops[:0], t.FirstHops...)
+	if t.findFirstHops(nodes, root); slices.Equal(t.FirstHops, t.formerHops) && t.mend(nodes, root) {
+		t.mendHops()
+		return
+	}
+	t.stride = (len(t.FirstHops) + 7) / 8
+	t.sets = append(t.sets[:0], make([]byte, t.stride*len(nodes))...)
+	t.solve(nodes, root, t)
+}
+
+func (t *Tree) findFirstHops(nodes Nodes, root Vertex) {
+	t.FirstHops, t.attached = t.FirstHops[:0], t.attached[:0]
 	if nodes[root] != nil {
 		for _, e := range nodes[root].Edges {
 			far := nodes[e.To]
@@ -98,9 +152,6 @@ func (t *Tree) Solve(nodes Nodes, root Vertex) {
 			}
 		}
 	}
-	t.stride = (len(t.FirstHops) + 7) / 8
-	t.sets = append(t.sets[:0], make([]byte, t.stride*len(nodes))...)
-	t.solve(nodes, root, t)
 }
 
 // inherit gives child the first hops of the paths through parent.
@@ -127,9 +178,8 @@ func (t *Tree) inherit(parent, child Vertex, only bool) {
 	}
 }
 
-// A queue is a binary heap of candidates: a distance and then an arc's end, so
-// that networks come before routers (§16.1 step 3). They are packed into words
-// because container/heap would spend most of SPF's time in its interface calls.
+// A queue is a binary heap of ranks. With container/heap, SPF would spend most of
+// its time in interface calls.
 type queue []uint64
 
 func (q *queue) push(c uint64) {
@@ -155,4 +205,15 @@ func (q *queue) pop() (uint32, Vertex) {
 	}
 	h[i], *q = last, h[:n]
 	return uint32(top >> 32), Vertex(top & (routerBit - 1))
+}
+
+// drain yields each vertex once, also those that are pushed meanwhile with a later rank.
+func (q *queue) drain(yield func(Vertex) bool) {
+	for last := NoVertex; len(*q) > 0; {
+		if _, v := q.pop(); v != last {
+			if last = v; !yield(v) {
+				return
+			}
+		}
+	}
 }
