@@ -3,6 +3,7 @@
 // from it for a border router. It knows nothing of neighbours or packets.
 //
 //	table.go      the order of a calculation; intra- and inter-area routes (§16.1 to §16.3)
+//	patch.go      the same routes after a small change, for less work
 //	nexthop.go    from first hops in the graph to interfaces and gateways (§16.1.1)
 //	routes.go     the sorted list that holds routes
 //	external.go   external routes (§16.4), a prefix at a time

@@ -125,8 +125,9 @@ type tree struct {
 	// first hop, so that unchanged routes keep their pointers and compare quickly.
 	sets map[string]*Hops
 	// used holds the next hops in use, by vertex. While the tree is wary they are only narrowed.
-	used           []*Hops
-	wary, narrowed bool
+	used     []*Hops
+	wary     bool
+	narrowed []lsdb.Vertex
 }
 
 // solve leaves out our links that have failed, even if MinLSInterval keeps them
@@ -152,7 +153,7 @@ func (a *area) solve(wary bool) {
 		a.first, a.sets = first, map[string]*Hops{}
 	}
 	a.used = append(a.used, make([]*Hops, max(len(paths.Dist)-len(a.used), 0))...)
-	a.paths, a.wary, a.narrowed = paths, wary, false
+	a.paths, a.wary, a.narrowed = paths, wary, a.narrowed[:0]
 }
 
 func (a *area) resolveAll(paths *lsdb.Tree) []*Hops {
@@ -190,7 +191,7 @@ func (t *tree) narrow(v lsdb.Vertex, hops *Hops) *Hops {
 	if was := t.used[v]; t.wary && was != hops && was != nil && hops != nil {
 		kept := slices.DeleteFunc(slices.Clone(hops.List), func(hop Hop) bool { return !slices.Contains(was.List, hop) })
 		if len(kept) > 0 && len(kept) < len(hops.List) {
-			hops, t.narrowed = &Hops{kept}, true
+			hops, t.narrowed = &Hops{kept}, append(t.narrowed, v)
 		}
 	}
 	t.used[v] = hops

@@ -44,7 +44,7 @@ func (rt route) or(other route) route {
 }
 
 // routes holds a route for each of some prefixes, in order. It is a slice because
-// every calculation builds it anew, nearly sorted, and compares it with the last.
+// a calculation may build it anew, nearly sorted, and compare it with the last.
 type routes []prefixRoute
 
 type prefixRoute struct {

@@ -19,6 +19,7 @@ type Table struct {
 	rfc1583 bool
 
 	internal, previous routes
+	basis              basis
 	externalTable
 	// ranges holds the highest cost inside each range that has a reachable prefix.
 	ranges  map[*site.Range]route
@@ -78,9 +79,25 @@ func (t *Table) beside(a *site.Area) *area {
 // Calculate is §16, but for the external routes, which [Table.SelectExternals]
 // then goes through. If wary, next hops join a route that works only after a delay.
 func (t *Table) Calculate(now time.Duration, wary bool) {
+	if wary = wary && t.widen > now; !t.patch(wary) {
+		t.rebuild(wary)
+		t.basis.record(t.loneArea())
+	}
+	t.resolveExits()
+	for _, a := range t.areas {
+		t.electTranslator(a, now)
+	}
+	t.run = lsdb.Never
+	if t.widen = min(t.widen, now+widenDelay); !slices.ContainsFunc(t.areas, func(a *area) bool { return len(a.narrowed) > 0 }) {
+		t.widen = lsdb.Never
+	}
+}
+
+// rebuild makes all internal routes anew.
+func (t *Table) rebuild(wary bool) {
 	t.internal, t.previous = t.previous[:0], t.internal
 	for _, a := range slices.Backward(t.areas) { // the backbone last, for its virtual links
-		a.solve(wary && t.widen > now)
+		a.solve(wary)
 		t.addIntraArea(a)
 		t.routeVirtualLinks(a)
 	}
@@ -106,18 +123,13 @@ func (t *Table) Calculate(now time.Duration, wary bool) {
 			t.internal = slices.Delete(t.internal, k, k+1)
 		}
 	}
-	t.internal.differences(t.previous, func(p lsdb.Prefix, was, is *Hops) {
-		outside := t.externals[p].hops
-		t.publish(p, cmp.Or(was, outside), cmp.Or(is, outside))
-	})
-	t.resolveExits()
-	for _, a := range t.areas {
-		t.electTranslator(a, now)
-	}
-	t.run = lsdb.Never
-	if t.widen = min(t.widen, now+widenDelay); !slices.ContainsFunc(t.areas, func(a *area) bool { return a.narrowed }) {
-		t.widen = lsdb.Never
-	}
+	t.internal.differences(t.previous, t.publishInternal)
+}
+
+// publishInternal is publish for an internal route, which hides any external one.
+func (t *Table) publishInternal(p lsdb.Prefix, was, is *Hops) {
+	outside := t.externals[p].hops
+	t.publish(p, cmp.Or(was, outside), cmp.Or(is, outside))
 }
 
 // hasBackboneNeighbor reports whether the backbone's summaries reach us. Without
@@ -133,18 +145,31 @@ func (t *Table) hasBackboneNeighbor() bool {
 // addIntraArea is §16.1.
 func (t *Table) addIntraArea(a *area) {
 	table := &t.internal
-	stubs, flagged := a.Graph.Announcements()
+	stubs, _ := a.Graph.Announcements()
 	for _, stub := range stubs {
-		rt := a.route(stub.Vertex)
-		rt.cost += uint64(stub.Cost)
-		table.offer(stub.Prefix, rt)
+		table.offer(stub.Prefix, a.routeToStub(stub))
 	}
 	for _, c := range a.Connected {
 		at, _ := table.search(c.Prefix) // in its place, so that choose has nothing to move
-		hops := &Hops{[]Hop{{Interface: c.Name, Index: c.Index}}}
-		*table = slices.Insert(*table, at, prefixRoute{c.Prefix, route{a, hops, uint64(c.Cost), intraArea}})
+		*table = slices.Insert(*table, at, prefixRoute{c.Prefix, a.routeToConnected(c)})
 	}
 	table.choose()
+	a.findASBRs()
+}
+
+func (a *area) routeToStub(stub lsdb.Announcement) route {
+	rt := a.route(stub.Vertex)
+	rt.cost += uint64(stub.Cost)
+	return rt
+}
+
+func (a *area) routeToConnected(c site.Connected) route {
+	return route{a, &Hops{[]Hop{{Interface: c.Name, Index: c.Index}}}, uint64(c.Cost), intraArea}
+}
+
+// findASBRs also finds whether the area is a transit area.
+func (a *area) findASBRs() {
+	_, flagged := a.Graph.Announcements()
 	clear(a.asbrs)
 	a.transit = false
 	for _, v := range flagged {
