@@ -5,6 +5,7 @@
 //	channel.go  the flood to all of them, and delayed acknowledgments
 //	peer.go     one neighbour's retransmissions, answers and direct acknowledgments
 //	outbox.go   packing updates, in bursts
+//	table.go    a map for the few LSAs that are under way
 //	pace.go     MinLSArrival, at both ends of a link
 package delivery
 
@@ -62,7 +63,7 @@ func (c *Channel) Flood(in *lsdb.Instance) { c.outbox.add(in) }
 // instance, or to be answered with it.
 func (c *Channel) Supersede(key codec.LSAKey) (unacknowledged bool) {
 	for _, p := range c.peers {
-		unacknowledged = p.Forget(key) || p.direct.waiting[key].in != nil || unacknowledged
+		unacknowledged = p.Forget(key) || p.direct.waits(key).in != nil || unacknowledged
 	}
 	return unacknowledged
 }

@@ -40,6 +40,13 @@ type wait struct {
 
 func (o *outbox) add(in *lsdb.Instance) { o.queue = append(o.queue, in) }
 
+func (o *outbox) waits(key codec.LSAKey) wait {
+	if o.waiting == nil { // it nearly always is, and even then a lookup costs a call
+		return wait{}
+	}
+	return o.waiting[key]
+}
+
 func (o *outbox) idle() bool { return len(o.queue)+len(o.paced) == 0 }
 
 // drain sends what an outbox may send now, to one neighbour or, if that is nil,
@@ -83,7 +90,7 @@ func (c *Channel) pack(o *outbox, l *Line, flooding bool) *codec.Packet {
 	for room := l.Room - codec.UpdateLen; len(o.queue) > 0; o.queue = o.queue[1:] {
 		in := o.queue[0]
 		key := in.Key()
-		w := o.waiting[key]
+		w := o.waits(key)
 		switch {
 		case w.in != in:
 			w.count = 0

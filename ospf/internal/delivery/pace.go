@@ -29,7 +29,7 @@ const (
 // recent remembers the instances that passed within the last InstanceGap. It
 // forgets a whole generation at a time.
 type recent struct {
-	young, old map[codec.LSAKey]passage
+	young, old table[passage]
 	turnAt     time.Duration
 }
 
@@ -41,10 +41,11 @@ type passage struct {
 }
 
 func (s *recent) last(key codec.LSAKey) passage {
-	if p, ok := s.young[key]; ok {
+	if p, ok := s.young.get(key); ok {
 		return p
 	}
-	return s.old[key]
+	p, _ := s.old.get(key)
+	return p
 }
 
 func (p passage) within(d, now time.Duration) bool { return p.run > 0 && now < p.at+d }
@@ -53,28 +54,21 @@ func (s *recent) note(key codec.LSAKey, in *lsdb.Instance, now time.Duration) {
 	if s.turn(now); s.turnAt == lsdb.Never {
 		s.turnAt = now + InstanceGap
 	}
-	if s.young == nil {
-		s.young = map[codec.LSAKey]passage{}
-	}
 	p := s.last(key)
 	if !p.within(minLSArrival, now) {
 		p.run = 1
 	} else if p.in != in || in == nil {
 		p.run++
 	}
-	s.young[key] = passage{in, now, p.run}
+	s.young.set(key, passage{in, now, p.run})
 }
 
 func (s *recent) turn(now time.Duration) {
 	if now < s.turnAt {
 		return
 	}
-	const worthKeeping = 8
-	if len(s.old) > worthKeeping {
-		s.old = nil
-	}
-	clear(s.old)
-	if s.young, s.old, s.turnAt = s.old, s.young, now+InstanceGap; len(s.old) == 0 {
+	s.old.clear()
+	if s.young, s.old, s.turnAt = s.old, s.young, now+InstanceGap; s.old.len() == 0 {
 		s.turnAt = lsdb.Never // there is nothing left to forget
 	}
 }

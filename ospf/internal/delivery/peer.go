@@ -15,8 +15,8 @@ const maxBacklog = 10_000
 // A Peer is what is owed to one neighbour alone. Its zero value ends an adjacency.
 type Peer struct {
 	// unacked is the Link state retransmission list (§13.6), and due orders its
-	// entries by time. That may also hold former ones, but is empty when the map is.
-	unacked map[codec.LSAKey]timed
+	// entries by time. That may also hold former ones, but is empty when the list is.
+	unacked table[timed]
 	due     []timed
 	direct  outbox
 	acks    []codec.LSAHeader
@@ -24,17 +24,21 @@ type Peer struct {
 
 // Expect puts an instance on the retransmission list, to be sent again at the given time.
 func (p *Peer) Expect(in *lsdb.Instance, at time.Duration) {
-	if p.unacked == nil {
-		p.unacked = map[codec.LSAKey]timed{}
-	}
-	p.unacked[in.Key()], p.due = timed{in, at}, append(p.due, timed{in, at})
+	p.unacked.set(in.Key(), timed{in, at})
+	p.due = append(p.due, timed{in, at})
+}
+
+// listed reports whether an entry of due is still on the list.
+func (p *Peer) listed(e timed) bool {
+	current, _ := p.unacked.get(e.in.Key())
+	return current == e
 }
 
 // Hasten makes every retransmission due no later than the given time.
 func (p *Peer) Hasten(at time.Duration) {
 	for k := len(p.due) - 1; k >= 0 && p.due[k].at > at; k-- {
-		if e := p.due[k]; p.unacked[e.in.Key()] == e {
-			p.unacked[e.in.Key()] = timed{e.in, at}
+		if e := p.due[k]; p.listed(e) {
+			p.unacked.set(e.in.Key(), timed{e.in, at})
 		}
 		p.due[k].at = at
 	}
@@ -44,18 +48,18 @@ func (p *Peer) Hasten(at time.Duration) {
 func (p *Peer) Pending() bool { return len(p.due) > 0 }
 
 // Len returns the length of the retransmission list.
-func (p *Peer) Len() int { return len(p.unacked) }
+func (p *Peer) Len() int { return p.unacked.len() }
 
 // Awaits reports whether an LSA is on the retransmission list.
 func (p *Peer) Awaits(key codec.LSAKey) bool {
-	_, ok := p.unacked[key]
+	_, ok := p.unacked.get(key)
 	return ok
 }
 
 // AwaitsFrom reports whether an LSA on the list, opaque ones aside, arrived no later than the given time.
 func (p *Peer) AwaitsFrom(at time.Duration) bool {
-	for key, e := range p.unacked {
-		if !key.Type.Opaque() && e.in.Arrived <= at {
+	for e := range p.unacked.values {
+		if !e.in.Key().Type.Opaque() && e.in.Arrived <= at {
 			return true
 		}
 	}
@@ -64,22 +68,17 @@ func (p *Peer) AwaitsFrom(at time.Duration) bool {
 
 // Forget takes an LSA off the retransmission list, and reports whether it was there.
 func (p *Peer) Forget(key codec.LSAKey) bool {
-	if !p.Pending() {
-		return false
+	found := p.unacked.remove(key)
+	if found && p.unacked.len() == 0 {
+		p.due = limit.Recycle(p.due)
 	}
-	before := len(p.unacked)
-	if delete(p.unacked, key); len(p.unacked) == 0 {
-		if p.due = limit.Recycle(p.due); p.due == nil {
-			p.unacked = nil
-		}
-	}
-	return len(p.unacked) < before
+	return found
 }
 
 // Acknowledged is §13.7.
 func (p *Peer) Acknowledged(headers []codec.LSAHeader, now time.Duration) {
 	for _, h := range headers {
-		if e, ok := p.unacked[h.LSAKey]; ok && h.Recency(e.in.HeaderAt(now)) == 0 {
+		if e, ok := p.unacked.get(h.LSAKey); ok && h.Recency(e.in.HeaderAt(now)) == 0 {
 			p.Forget(h.LSAKey)
 		}
 	}
@@ -121,7 +120,7 @@ func (c *Channel) TransmitTo(p *Peer, l *Line) (next time.Duration, retransmissi
 func (p *Peer) retransmit(l *Line) (next time.Duration, count int) {
 	for ; len(p.due) > 0; p.due = p.due[1:] {
 		switch e := p.due[0]; {
-		case p.unacked[e.in.Key()] != e:
+		case !p.listed(e):
 		case e.at > l.Now:
 			return e.at, count
 		default:
