@@ -43,7 +43,6 @@ type Area struct {
 
 	pending bool          // some view is dirty
 	due     time.Duration // no held LSA falls due earlier
-	review  review        // scratch space
 	ready   []Release
 }
 
@@ -129,7 +128,7 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 	for _, v := range a.views {
 		if v.dirty || v.due <= now {
 			if v.releaseDue(now); len(v.stale) > 0 {
-				a.review.run(now, v, tree)
+				runReview(now, v, tree)
 			}
 		}
 		v.countHeld()
@@ -179,7 +178,10 @@ func (a *Area) Sweep(now time.Duration) {
 		keep(lsdb.Vertex(v), n)
 	}
 	for _, view := range a.views {
-		kept = append(kept, view.peer)
+		if view.solved.idle {
+			view.solved = solved{}
+		}
+		view.solved.idle, kept = true, append(kept, view.peer)
 		for _, s := range view.stale {
 			keep(s.vertex, s.node)
 		}

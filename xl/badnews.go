@@ -23,9 +23,10 @@ func (r *review) mendLean() bool {
 	}) {
 		return false
 	}
-	r.paths.Solve(r.theirs, r.view.area.self)
-	dT := r.paths.Dist
-	for _, w := range r.paths.Order {
+	paths := &r.view.solved.fromUs
+	paths.Solve(r.theirs, r.view.area.self)
+	dT := paths.Dist
+	for _, w := range paths.Order {
 		if uint64(dT[w]) >= r.dist(w) {
 			continue
 		}
@@ -48,14 +49,15 @@ func (r *review) mendLostHop() bool {
 	}) {
 		return false
 	}
-	r.seen.Solve(r.theirs, r.view.area.self)
-	for i, hop := range r.seen.FirstHops {
+	seen := &r.view.solved.hops
+	seen.Solve(r.theirs, r.view.area.self)
+	for i, hop := range seen.FirstHops {
 		if !r.view.through(hop) {
 			continue
 		}
 		ours := slices.Index(r.tree.FirstHops, hop)
-		for _, w := range r.seen.Order {
-			if r.seen.Hops(w).Has(i) && distance(&r.seen.Paths, w) == r.dist(w) && (ours < 0 || !r.tree.Hops(w).Has(ours)) {
+		for _, w := range seen.Order {
+			if seen.Hops(w).Has(i) && distance(&seen.Paths, w) == r.dist(w) && (ours < 0 || !r.tree.Hops(w).Has(ours)) {
 				r.raise(r.deadEdge(w, i), M1, w)
 				return true
 			}
@@ -64,14 +66,15 @@ func (r *review) mendLostHop() bool {
 	return false
 }
 
-// deadEdge returns the last edge that is too cheap on a path to w in r.seen
+// deadEdge returns the last edge that is too cheap on a path to w in the view
 // which begins with first hop i. The database must lack that path.
 func (r *review) deadEdge(w lsdb.Vertex, i int) edge {
-	for hop, self := r.seen.FirstHops[i], r.view.area.self; w != self; {
+	seen := &r.view.solved.hops
+	for hop, self := seen.FirstHops[i], r.view.area.self; w != self; {
 		e := edge{self, w}
 		for _, back := range r.theirs[w].Edges {
-			onPath := distance(&r.seen.Paths, back.To)+uint64(r.theirs.Cost(back.To, w)) == uint64(r.seen.Dist[w])
-			if onPath && (r.seen.Hops(back.To).Has(i) || hop == lsdb.FirstHop{Network: back.To, Router: w}) {
+			onPath := distance(&seen.Paths, back.To)+uint64(r.theirs.Cost(back.To, w)) == uint64(seen.Dist[w])
+			if onPath && (seen.Hops(back.To).Has(i) || hop == lsdb.FirstHop{Network: back.To, Router: w}) {
 				e.from = back.To
 			}
 		}

@@ -76,11 +76,12 @@ func (v *View) Reach(tree *lsdb.Tree, w lsdb.Vertex) Reach {
 	if r.solveFromPeer() && r.dist(w) != lsdb.Unreachable {
 		reach.Bound = uint32(r.bound(w))
 	}
-	reach.Theirs = r.paths.Dist[w]
-	theirs := ancestors(r.theirs, &r.paths, w)
-	r.paths.Solve(r.ours, v.peer)
-	reach.Ours = r.paths.Dist[w]
-	ours := ancestors(r.ours, &r.paths, w)
+	paths := &v.solved.fromPeer
+	reach.Theirs = paths.Dist[w]
+	theirs := ancestors(r.theirs, paths, w)
+	paths.Solve(r.ours, v.peer)
+	reach.Ours = paths.Dist[w]
+	ours := ancestors(r.ours, paths, w)
 	for _, s := range v.stale {
 		if theirs[s.vertex] || ours[s.vertex] {
 			reach.Held = append(reach.Held, s.key)

@@ -1,6 +1,7 @@
 package xl
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/lsdb"
@@ -50,16 +51,15 @@ func (r *review) mendLazy() bool {
 // it reaches each destination within [review.bound], and where a path through us
 // is as good as its best, it has one.
 func (r *review) mendGoodNews() bool {
-	if !slices.ContainsFunc(r.suspects, r.missing) || !r.solveFromPeer() {
+	if r.findDamaged(); len(r.damaged) == 0 || !r.solveFromPeer() {
 		return false
 	}
-	r.plans = append(r.plans[:0], make([]plan, len(r.ours))...)
 	multipath, toUs := r.view.area.cfg.Multipath && !r.view.toLeaf(), r.toUs()
-	for _, w := range r.tree.Order {
-		switch theirs, throughUs := uint64(r.paths.Dist[w]), toUs+r.dist(w); {
+	for _, w := range r.damaged {
+		switch theirs, throughUs := uint64(r.view.solved.fromPeer.Dist[w]), toUs+r.dist(w); {
 		case theirs > throughUs && theirs > r.bound(w):
 			r.lower(r.plan(w).last, C1, w)
-		case theirs == throughUs && multipath && r.plan(w).lsas > 0:
+		case theirs == throughUs && multipath:
 			r.lower(r.plan(w).last, M1, w)
 		default:
 			continue
@@ -69,13 +69,57 @@ func (r *review) mendGoodNews() bool {
 	return false
 }
 
+// findDamaged lists, in our order of distance, the destinations to which the view lacks all our
+// shortest paths. To any other, the peer has a path through us that is as good as ours.
+func (r *review) findDamaged() {
+	for _, w := range r.damaged {
+		r.plans[w] = plan{}
+	}
+	r.damaged, r.plans = r.damaged[:0], append(r.plans, make([]plan, max(len(r.ours)-len(r.plans), 0))...)
+	try := func(e edge) {
+		if w := e.to; !r.plans[w].damaged && r.tight(r.ours, e) && !r.intact(w) {
+			r.plans[w].damaged, r.damaged = true, append(r.damaged, w)
+		}
+	}
+	for _, e := range r.suspects {
+		try(e)
+	}
+	for k := 0; k < len(r.damaged); k++ {
+		for _, e := range r.ours[r.damaged[k]].Edges {
+			try(edge{r.damaged[k], e.To})
+		}
+	}
+	slices.SortFunc(r.damaged, r.nearer)
+}
+
+// intact reports whether the view has the last edge of a shortest path to w from a vertex that is not known to be damaged.
+func (r *review) intact(w lsdb.Vertex) bool {
+	return slices.ContainsFunc(r.ours[w].Edges, func(back lsdb.Edge) bool {
+		e := edge{back.To, w}
+		return !r.plans[e.from].damaged && r.tight(r.ours, e) && r.price(e) == 0
+	})
+}
+
+// nearer orders reachable vertices as [lsdb.Paths.Order] does.
+func (r *review) nearer(v, w lsdb.Vertex) int {
+	switch dist := r.tree.Dist; {
+	case dist[v] != dist[w]:
+		return cmp.Compare(dist[v], dist[w])
+	case r.ours[v].Network == r.ours[w].Network:
+		return cmp.Compare(v, w)
+	case r.ours[v].Network:
+		return -1
+	}
+	return 1
+}
+
 // toUs is the cost from the peer to this router, in the view.
 func (r *review) toUs() uint64 { return uint64(r.theirs.Cost(r.view.peer, r.view.area.self)) }
 
 // solveFromPeer reports false if the peer has no link to us yet, and so cannot
 // depend on us for any path.
 func (r *review) solveFromPeer() bool {
-	r.paths.Solve(r.theirs, r.view.peer)
+	r.view.solved.fromPeer.Solve(r.theirs, r.view.peer)
 	return r.toUs() != lsdb.Unreachable
 }
 
@@ -96,13 +140,13 @@ type plan struct {
 	lsas int
 	// last is the missing edge nearest the destination. It goes first, because
 	// the view's own detour around the earlier ones may be good enough.
-	last  edge
-	known bool
+	last           edge
+	damaged, known bool
 }
 
 func (r *review) plan(w lsdb.Vertex) plan {
 	best := r.plans[w]
-	if best.known || w == r.view.area.self {
+	if best.known || !best.damaged {
 		return best
 	}
 	for _, back := range r.ours[w].Edges {
@@ -115,7 +159,7 @@ func (r *review) plan(w lsdb.Vertex) plan {
 			p.lsas, p.last = p.lsas+price, e
 		}
 		if !best.known || p.lsas < best.lsas {
-			best, best.known = p, true
+			best = plan{p.lsas, p.last, true, true}
 		}
 	}
 	r.plans[w] = best

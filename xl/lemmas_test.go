@@ -196,7 +196,7 @@ func BenchmarkViewMemory(b *testing.B) {
 				bench = nil
 				all := heap()
 				for _, v := range views {
-					v.stale = nil
+					v.stale, v.solved = nil, solved{}
 				}
 				database := heap()
 				runtime.KeepAlive(&graph)

@@ -2,6 +2,7 @@ package xl
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/ospfxl/ospfxl/lsdb"
@@ -21,11 +22,20 @@ type review struct {
 	suspects []edge
 	lazy     []*stale // copies that lack a lazy prefix
 	hops     []int    // the first hops that lead to the view's routers
-	paths    lsdb.Paths
-	seen     lsdb.Tree // our paths as the view has them
-	plans    []plan    // by vertex
-	failures []edge    // failed links whose far end should hear of them
-	parts    []int     // by vertex; see divide
+	plans    []plan   // by vertex; zero but for the damaged
+	damaged  []lsdb.Vertex
+	failures []edge // failed links whose far end should hear of them
+	parts    []int  // by vertex; see divide
+}
+
+// reviews holds scratch space, which is as large as the graph and needed only for a moment.
+var reviews = sync.Pool{New: func() any { return new(review) }}
+
+func runReview(now time.Duration, v *View, tree func() *lsdb.Tree) {
+	r := reviews.Get().(*review)
+	r.run(now, v, tree)
+	r.view, r.tree = nil, nil
+	reviews.Put(r)
 }
 
 func (r *review) run(now time.Duration, v *View, tree func() *lsdb.Tree) {
@@ -34,6 +44,7 @@ func (r *review) run(now time.Duration, v *View, tree func() *lsdb.Tree) {
 		return
 	}
 	r.load(tree())
+	v.solved.idle = false
 	mendS1 := r.mendStrict
 	if v.toLeaf() {
 		// A leaf sends everything to us whatever it knows, and we send nothing through it.

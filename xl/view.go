@@ -33,6 +33,15 @@ type View struct {
 	renewing bool
 	due      time.Duration
 	tallies  *Tallies
+	solved   solved
+}
+
+// solved holds paths in a view's graph. They are kept while reviews need them, since solving again is then quick.
+type solved struct {
+	fromPeer, fromUs lsdb.Paths
+	hops             lsdb.Tree // from us
+	// idle is set if there has been no review since the last sweep.
+	idle bool
 }
 
 // Len returns the number of LSAs in which the view differs from the database.
