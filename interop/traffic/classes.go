@@ -76,6 +76,8 @@ func scopeOf(t codec.LSType, link int, area codec.ID) scope {
 type audience struct {
 	members map[member]bool
 	sizes   map[scope]int64
+	// joined holds the first two routers of each link, and so spares most packets the maps.
+	joined [][2]speaker
 }
 
 type member struct {
@@ -83,7 +85,20 @@ type member struct {
 	router int
 }
 
-func (a audience) join(link int, area codec.ID, router int) {
+type speaker struct {
+	area   codec.ID
+	router int32 // plus one
+}
+
+func (a *audience) join(link int, area codec.ID, router int) {
+	switch known, s := &a.joined[link], (speaker{area, int32(router) + 1}); {
+	case known[0] == s || known[1] == s:
+		return
+	case known[0].router == 0:
+		known[0] = s
+	case known[1].router == 0:
+		known[1] = s
+	}
 	for _, s := range [...]scope{{oneLink, uint32(link)}, {oneArea, uint32(area)}, {extent: everywhere}} {
 		if a.members[member{s, router}] {
 			return // and so of the wider ones

@@ -59,7 +59,9 @@ type Meter struct {
 	packet          codec.Packet
 	seed            maphash.Seed
 	histories       map[lsaID]*history
-	audience        audience
+	// lately holds the histories last used, since the copies of a few LSAs come together.
+	lately   [16]*history
+	audience audience
 }
 
 // NewMeter returns a Meter for a network of the given size.
@@ -67,7 +69,7 @@ func NewMeter(routers, links int) *Meter {
 	return &Meter{
 		Breakdown: Breakdown{ByLink: make([]Counts, links), ByRouter: make([]Counts, routers)},
 		seed:      maphash.MakeSeed(), histories: map[lsaID]*history{},
-		audience: audience{map[member]bool{}, map[scope]int64{}},
+		audience: audience{map[member]bool{}, map[scope]int64{}, make([][2]speaker, links)},
 	}
 }
 
