@@ -139,9 +139,16 @@ func (s *State) Cost(link, from, to int) (int, bool) {
 // EachNeighbor visits every way in which a router can send to another.
 func (s *State) EachNeighbor(router int, visit func(link, far, cost int)) {
 	for _, link := range s.linksOf[router] {
-		for _, end := range s.links[link].Ends {
-			if cost, ok := s.Cost(link, router, end.Router); ok {
-				visit(link, end.Router, cost)
+		if s.routerDown[router] || !s.Attached(link, router) {
+			continue
+		}
+		ends, own := s.links[link].Ends, 0
+		for ends[own].Router != router {
+			own++
+		}
+		for _, end := range ends {
+			if far := end.Router; far != router && ends[own].Cost > 0 && !s.routerDown[far] && s.Attached(link, far) {
+				visit(link, far, ends[own].Cost)
 			}
 		}
 	}

@@ -241,7 +241,7 @@ func (r *run) judge() (v verdict, err error) {
 	if err != nil {
 		return v, err
 	}
-	v.Report = r.referee.Check(r.net.Truth, tables, func(_, _ int, s float64) { v.stretches.Add(s) })
+	v.Report = r.referee.Check(r.net.Truth, tables, &v.stretches)
 	v.Example = judge.WithNames(v.Example, r.design.Topology.Routers)
 	if r.design.XL.CutVertex { // which keeps routes to lost leaves by design
 		v.Stale = 0

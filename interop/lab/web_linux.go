@@ -15,6 +15,7 @@ import (
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/internal/labpage"
 	"github.com/ospfxl/ospfxl/interop/internal/livenet"
+	"github.com/ospfxl/ospfxl/interop/internal/stretch"
 	"github.com/ospfxl/ospfxl/interop/internal/web"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
@@ -246,7 +247,7 @@ func (x *exhibit) check(side int, r *run) error {
 	if err != nil {
 		return err
 	}
-	if routes := r.referee.Check(r.net.Truth, tables, func(int, int, float64) {}); !late && routes.Loops+routes.BlackHoles > 0 {
+	if routes := r.referee.Check(r.net.Truth, tables, new(stretch.Histogram)); !late && routes.Loops+routes.BlackHoles > 0 {
 		return nil // probes would take long to be lost, and the next click would wait for them
 	}
 	v, err := r.judge()

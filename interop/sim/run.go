@@ -59,6 +59,11 @@ func (r *run) build(ctx context.Context) (err error) {
 			r.meter.Observe(now, link, router, p.Data)
 			r.gauge.saw(p.Data)
 		},
+		Rerouted: func(router, target int) {
+			if r.judge.Rerouted(router, target); r.outages != nil {
+				r.outages.Touch(target)
+			}
+		},
 		Pulse: func() bool {
 			r.tell()
 			return ctx.Err() == nil
@@ -66,10 +71,10 @@ func (r *run) build(ctx context.Context) (err error) {
 	}
 	if r.judged {
 		opts.Settled = r.check
+		r.judge.Follow(t)
 	}
 	if r.Transients {
 		r.outages = outage.NewMeter(len(t.Routers))
-		opts.Rerouted = r.outages.Touch
 		opts.Passing = func(from, to time.Duration) {
 			if r.counting {
 				r.outages.Pass(r.net.Truth, r.net.Tables, from, to)
@@ -168,7 +173,7 @@ type verdict struct {
 
 func (r *run) check() {
 	v, net := &r.verdict, r.net
-	report := r.judge.Check(net.Truth, judge.Tables{Routers: net.Tables, Prefixes: net.Route}, func(_, _ int, s float64) { v.stretches.Add(s) })
+	report := r.judge.Check(net.Truth, judge.Tables{Routers: net.Tables, Prefixes: net.Route}, &v.stretches)
 	v.checks++
 	v.Loops += report.Loops
 	v.BlackHoles += report.BlackHoles

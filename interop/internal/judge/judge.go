@@ -3,6 +3,7 @@
 //
 //	judge.go     the paths between routers, if there are areas
 //	prefixes.go  the paths to announced prefixes
+//	follow.go    a way to check only what has changed
 package judge
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/forward"
 	"github.com/ospfxl/ospfxl/interop/internal/area"
+	"github.com/ospfxl/ospfxl/interop/internal/stretch"
 )
 
 // Tables are the routes of all routers.
@@ -28,6 +30,7 @@ type Tables struct {
 type Judge struct {
 	division area.Division
 	prefixes roster
+	follower *follower // nil unless findings are kept
 }
 
 // New returns a Judge for a network in which the standing events have been played.
@@ -52,16 +55,21 @@ type hearing struct {
 }
 
 // Check is [forward.Check], and also follows the paths to the prefixes that are due.
+// It adds each sound pair of routers to stretches.
 //
 // Between areas OSPF does not promise shortest paths, nor any path across a split
 // backbone. So stretch and next hops are those of the pairs that one area joins,
 // against the best path inside it, and a lost packet is a fault where the areas
 // and the backbone, as they now are, lead to its target. A loop always is one.
-func (j *Judge) Check(truth *events.State, tables Tables, each func(source, target int, stretch float64)) forward.Report {
+func (j *Judge) Check(truth *events.State, tables Tables, stretches *stretch.Histogram) forward.Report {
 	h := &hearing{truth: truth, division: j.division, pieces: pieces(truth)}
-	if j.division.Count <= 1 {
+	switch each := func(_, _ int, s float64) { stretches.Add(s) }; {
+	case j.follower != nil:
+		h.Report = j.follower.check(truth, tables.Routers)
+		stretches.Merge(j.follower.stretches)
+	case j.division.Count <= 1:
 		h.Report = forward.Check(truth, tables.Routers, each)
-	} else {
+	default:
 		h.checkAreas(tables.Routers, each)
 	}
 	for _, prefix := range j.prefixes.due(truth.Routers()) {
@@ -107,9 +115,9 @@ func (h *hearing) checkAreas(tables forward.Tables, each func(source, target int
 			if h.Pairs++; best[source] == events.Unreachable || fate.Loops || fate.Lost {
 				return
 			}
-			stretch := float64(fate.Cost) / float64(best[source])
-			h.MaxStretch = max(h.MaxStretch, stretch)
-			each(source, target, stretch)
+			ratio := float64(fate.Cost) / float64(best[source])
+			h.MaxStretch = max(h.MaxStretch, ratio)
+			each(source, target, ratio)
 			h.within[a].EachNeighbor(source, func(link, far, cost int) {
 				if cost+best[far] != best[source] {
 					return

@@ -19,6 +19,9 @@ type roster struct {
 
 // Note tells of an event that has been played.
 func (j *Judge) Note(e events.Event) {
+	if j.follower != nil {
+		j.follower.note(e)
+	}
 	if r := &j.prefixes; e.Prefix.IsValid() {
 		if r.changed[e.Prefix] = true; !r.listed[e.Prefix] {
 			r.listed[e.Prefix], r.all = true, append(r.all, e.Prefix)

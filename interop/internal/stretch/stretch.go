@@ -8,12 +8,15 @@ const Step = 0.05
 type Histogram []int64
 
 // Add counts one path.
-func (h *Histogram) Add(stretch float64) {
+func (h *Histogram) Add(stretch float64) { h.Count(stretch, 1) }
+
+// Count counts some paths, or takes them away.
+func (h *Histogram) Count(stretch float64, paths int64) {
 	bin := 0
 	if stretch > 1 {
 		bin = 1 + int((stretch-1-1e-9)/Step)
 	}
-	h.count(bin, 1)
+	h.count(bin, paths)
 }
 
 // Merge adds the counts of another histogram.

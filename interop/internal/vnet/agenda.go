@@ -29,44 +29,64 @@ func (h *happening) before(other *happening) bool {
 	return h.at < other.at || h.at == other.at && h.order < other.order
 }
 
-// An agenda is a binary heap that keeps happenings of the same time in order. A
-// simulated day passes tens of millions through it, too many for container/heap.
+// An agenda keeps happenings in order of time, and those of the same time in the order in
+// which they were added. Most are packets, due within milliseconds. They have a heap of
+// their own, which is far shallower than that of all routers' timers.
 type agenda struct {
-	heap  []happening
-	added uint64
+	packets, steps heap
+	added          uint64
 }
 
-func (a *agenda) next() time.Duration {
-	if len(a.heap) == 0 {
-		return never
+func (a *agenda) first() *heap {
+	if len(a.steps) == 0 || len(a.packets) > 0 && a.packets[0].before(&a.steps[0]) {
+		return &a.packets
 	}
-	return a.heap[0].at
+	return &a.steps
 }
+
+func (a *agenda) next() time.Duration { return min(a.packets.next(), a.steps.next()) }
 
 func (a *agenda) add(at time.Duration, router *node, p *packet) {
-	a.added++
-	h := happening{at, a.added, router, p}
-	a.heap = append(a.heap, h)
-	i := len(a.heap) - 1
-	for ; i > 0 && h.before(&a.heap[(i-1)/2]); i = (i - 1) / 2 {
-		a.heap[i] = a.heap[(i-1)/2]
+	if a.added++; p == nil {
+		a.steps.push(happening{at, a.added, router, nil})
+	} else {
+		a.packets.push(happening{at, a.added, router, p})
 	}
-	a.heap[i] = h
 }
 
-func (a *agenda) take() happening {
-	n := len(a.heap) - 1
-	first, last, i := a.heap[0], a.heap[n], 0
+func (a *agenda) take() happening { return a.first().pop() }
+
+// A heap is binary. A simulated day passes too many happenings through it for container/heap.
+type heap []happening
+
+func (q heap) next() time.Duration {
+	if len(q) == 0 {
+		return never
+	}
+	return q[0].at
+}
+
+func (q *heap) push(h happening) {
+	all := append(*q, h)
+	i := len(all) - 1
+	for ; i > 0 && h.before(&all[(i-1)/2]); i = (i - 1) / 2 {
+		all[i] = all[(i-1)/2]
+	}
+	all[i], *q = h, all
+}
+
+func (q *heap) pop() happening {
+	all, n := *q, len(*q)-1
+	first, last, i := all[0], all[n], 0
 	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && a.heap[child+1].before(&a.heap[child]) {
+		if child+1 < n && all[child+1].before(&all[child]) {
 			child++
 		}
-		if !a.heap[child].before(&last) {
+		if !all[child].before(&last) {
 			break
 		}
-		a.heap[i], i = a.heap[child], child
+		all[i], i = all[child], child
 	}
-	a.heap[i] = last
-	a.heap = a.heap[:n]
+	all[i], *q = last, all[:n]
 	return first
 }

@@ -61,7 +61,7 @@ func (n *Network) neighborsAgree() bool {
 	elections := map[int]election{}
 	n.rest.electing = false
 	for _, nd := range n.nodes {
-		if nd.router == nil {
+		if nd.router == nil || nd.agrees {
 			continue
 		}
 		ports := n.Plan.ByRouter[nd.index]
@@ -80,7 +80,7 @@ func (n *Network) neighborsAgree() bool {
 				return false
 			}
 		}
-		if !hasLAN && len(nd.cfg.VirtualLinks) == 0 {
+		if nd.agrees = !hasLAN && len(nd.cfg.VirtualLinks) == 0; nd.agrees {
 			continue
 		}
 		for _, s := range nd.router.Interfaces() {
@@ -112,14 +112,13 @@ func portNamed(ports []plan.Port, name string) (plan.Port, bool) {
 
 // trueNeighbors returns how many routers each of a router's ports really leads to.
 func (n *Network) trueNeighbors(nd *node) []int {
-	ports := n.Plan.ByRouter[nd.index]
-	counts := make([]int, len(ports))
-	for k, port := range ports {
-		for _, far := range n.Plan.ByLink[port.Link] {
-			if _, ok := n.Truth.Cost(port.Link, nd.index, far.Router); ok {
-				counts[k]++
-			}
+	counts := make([]int, len(nd.ports))
+	number := 0
+	n.Truth.EachNeighbor(nd.index, func(link, _, _ int) {
+		for nd.ports[number].link != link { // both are in order of links
+			number++
 		}
-	}
+		counts[number]++
+	})
 	return counts
 }

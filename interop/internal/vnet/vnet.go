@@ -37,7 +37,7 @@ type Options struct {
 	// Logged sees every event of every router.
 	Logged func(now time.Duration, router int, e ospf.Event)
 	// Rerouted is called when a router's route to another's loopback changes.
-	Rerouted func(target int)
+	Rerouted func(router, target int)
 	// Passing is called before time moves on.
 	Passing func(from, to time.Duration)
 	// Settled is called whenever the network comes to rest in a new state.
@@ -76,10 +76,9 @@ type Network struct {
 
 type node struct {
 	index  int
-	cfg    ospf.Config
+	ports  []port
 	router *ospf.Router // nil while it is down
 	boots  uint32
-	fib    fib
 	// wake is the earliest step on the agenda, and deadline the one that the router asked for.
 	wake, deadline time.Duration
 	busy, done     bool
@@ -87,10 +86,28 @@ type node struct {
 	// spfRuns and authSequence survive the router.
 	spfRuns      uint64
 	authSequence uint32
+	// agrees is set if it had its true neighbours, and nothing has happened to it since.
+	agrees bool
+	fib    fib
+	cfg    ospf.Config
+}
+
+// A port is what a packet needs to know of a plan.Port.
+type port struct {
+	link           int
+	delay          time.Duration
+	carrier, muted bool
+	// ends lists all the link's ports.
+	ends []end
+}
+
+type end struct {
+	node    *node
+	number  int
+	address netip.Addr
 }
 
 type link struct {
-	delay   time.Duration
 	carrier bool
 	// muted is the router whose packets are lost although there is carrier, or nobody.
 	muted int
@@ -111,9 +128,6 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 		opts.Addressing = func(int) plan.Addressing { return plan.Unnumbered }
 	}
 	n := &Network{Truth: events.NewState(t), Plan: plan.New(t, opts.Addressing), opts: opts, rng: rand.New(rand.NewPCG(opts.Seed, 0))}
-	for range t.Links {
-		n.links = append(n.links, link{time.Millisecond + time.Duration(n.rng.Int64N(int64(4*time.Millisecond))), true, nobody})
-	}
 	for k, ports := range n.Plan.ByRouter {
 		cfg := ospf.DefaultConfig()
 		cfg.RouterID = plan.RouterID(k)
@@ -131,7 +145,10 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 		if err := cfg.Validate(); err != nil {
 			return nil, fmt.Errorf("router %s: %w", t.Routers[k], err)
 		}
-		n.nodes = append(n.nodes, &node{index: k, cfg: cfg, wake: never, fib: newFIB(len(t.Routers))})
+		n.nodes = append(n.nodes, &node{index: k, ports: make([]port, len(ports)), cfg: cfg, wake: never, fib: newFIB(len(t.Routers))})
+	}
+	for l := range t.Links {
+		n.connect(l, time.Millisecond+time.Duration(n.rng.Int64N(int64(4*time.Millisecond))))
 	}
 	for _, e := range opts.Standing {
 		n.Truth.Apply(e)
@@ -140,6 +157,17 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 		n.start(nd, 0)
 	}
 	return n, nil
+}
+
+func (n *Network) connect(l int, delay time.Duration) {
+	var ends []end
+	for _, p := range n.Plan.ByLink[l] {
+		ends = append(ends, end{n.nodes[p.Router], p.Number, p.Address.Addr()})
+	}
+	for _, e := range ends {
+		e.node.ports[e.number] = port{link: l, delay: delay, carrier: true, ends: ends}
+	}
+	n.links = append(n.links, link{true, nobody})
 }
 
 // Now returns the virtual time.
@@ -163,6 +191,7 @@ func (n *Network) SPFRuns() (total uint64) {
 func (n *Network) Do(k int, input func(r *ospf.Router, now time.Duration)) {
 	if nd := n.nodes[k]; nd.router != nil {
 		input(nd.router, n.now)
+		nd.agrees = false
 		n.step(nd)
 	}
 }
@@ -186,7 +215,7 @@ func (n *Network) start(nd *node, grace time.Duration) {
 	if err != nil {
 		panic(err) // the settings were validated
 	}
-	nd.router, nd.done = r, false
+	nd.router, nd.done, nd.agrees = r, false, false
 	loopback := netip.PrefixFrom(plan.RouterID(nd.index).Addr(), 32)
 	r.SetLink(n.now, ospf.Link{Name: "lo", Index: loopbackIndex, Up: true, Loopback: true, MTU: mtu, Addrs: []netip.Prefix{loopback}})
 	for _, port := range n.Plan.ByRouter[nd.index] {
@@ -231,6 +260,10 @@ func (n *Network) relink(l int) {
 	}
 	n.Truth.Apply(e)
 	n.rest.disturb()
+	for _, p := range n.Plan.ByLink[l] {
+		nd := n.nodes[p.Router]
+		nd.agrees, nd.ports[p.Number].carrier, nd.ports[p.Number].muted = false, n.hasCarrier(p), n.links[l].muted == p.Router
+	}
 	for _, port := range n.Plan.ByLink[l] {
 		n.Do(port.Router, func(r *ospf.Router, now time.Duration) { r.SetLink(now, n.linkState(port)) })
 	}
@@ -239,7 +272,11 @@ func (n *Network) relink(l int) {
 // Apply plays an event now. Costs and prefixes must be valid.
 func (n *Network) Apply(e events.Event) {
 	n.Truth.Apply(e)
-	n.rest.disturb()
+	if n.rest.disturb(); e.Kind == events.RouterDown || e.Kind == events.RouterUp {
+		for _, nd := range n.nodes {
+			nd.agrees = false
+		}
+	}
 	switch e.Kind {
 	case events.LinkDown, events.LinkUp:
 		n.links[e.Link].carrier = e.Kind == events.LinkUp

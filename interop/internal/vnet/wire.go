@@ -102,8 +102,8 @@ func (n *Network) step(nd *node) {
 	for _, change := range out.Routes {
 		n.reroute(nd, change)
 	}
-	for _, p := range out.Packets {
-		hops := 0
+	for k := range out.Packets {
+		p, hops := &out.Packets[k], 0
 		if p.Routed {
 			hops = routedTTL
 		}
@@ -115,7 +115,7 @@ func (n *Network) step(nd *node) {
 }
 
 func (n *Network) logged(nd *node, e ospf.Event) {
-	n.rest.uncounted = true
+	n.rest.uncounted, nd.agrees = true, false
 	if e.Kind == ospf.EventRestarted {
 		nd.fib = newFIB(len(n.nodes))
 	}
@@ -124,28 +124,30 @@ func (n *Network) logged(nd *node, e ospf.Event) {
 	}
 }
 
-func (n *Network) send(nd *node, p ospf.Packet, hops int) {
-	port, to := n.Plan.ByRouter[nd.index][max(p.Index-firstPort, 0)], p.Destination
+func (n *Network) send(nd *node, p *ospf.Packet, hops int) {
+	number, to := max(p.Index-firstPort, 0), p.Destination
 	if hops > 0 {
 		var ok bool
-		if port, to, ok = n.route(nd, p.Destination); !ok {
+		if number, to, ok = n.route(nd, p.Destination); !ok {
 			return
 		}
 	}
-	if !n.hasCarrier(port) {
+	out := &nd.ports[number]
+	if !out.carrier {
 		return
 	}
 	if n.opts.Tap != nil {
-		n.opts.Tap(n.now, port.Link, nd.index, p)
+		n.opts.Tap(n.now, out.link, nd.index, *p)
 	}
-	l := n.links[port.Link]
-	for _, far := range n.Plan.ByLink[port.Link] {
-		if far.Router == nd.index || l.muted == nd.index || !to.IsMulticast() && to != far.Address.Addr() {
+	multicast := to == ospf.AllSPFRouters || to.IsMulticast()
+	for k := range out.ends {
+		far := &out.ends[k]
+		if far.node == nd || out.muted || !multicast && to != far.address {
 			continue
 		}
 		for copies := 1 + n.chance(n.Faults.Duplication); copies > 0; copies-- {
 			if n.chance(n.Faults.Loss) == 0 {
-				n.launch(far, l.delay, p, hops)
+				n.launch(far, out.delay, p, hops)
 			}
 		}
 	}
@@ -158,7 +160,7 @@ func (n *Network) chance(p float64) int {
 	return 0
 }
 
-func (n *Network) launch(to plan.Port, delay time.Duration, p ospf.Packet, hops int) {
+func (n *Network) launch(to *end, delay time.Duration, p *ospf.Packet, hops int) {
 	if n.Faults.Jitter > 0 {
 		delay += time.Duration(n.rng.Int64N(int64(n.Faults.Jitter)))
 	}
@@ -168,17 +170,17 @@ func (n *Network) launch(to plan.Port, delay time.Duration, p ospf.Packet, hops 
 	} else {
 		flight = new(packet)
 	}
-	*flight = packet{to.Number, p.Source, p.Destination, hops, append(flight.data[:0], p.Data...)}
+	*flight = packet{to.number, p.Source, p.Destination, hops, append(flight.data[:0], p.Data...)}
 	n.rest.launched(flight)
-	n.agenda.add(n.now+delay, n.nodes[to.Router], flight)
+	n.agenda.add(n.now+delay, to.node, flight)
 }
 
 func (n *Network) arrive(nd *node, p *packet) {
 	switch {
-	case !n.hasCarrier(n.Plan.ByRouter[nd.index][p.port]):
+	case !nd.ports[p.port].carrier:
 	case p.hops > 0 && !n.Owns(nd.index, p.destination):
 		if p.hops > 1 && n.Truth.Running(nd.index) {
-			n.send(nd, ospf.Packet{Source: p.source, Destination: p.destination, Routed: true, Data: p.data}, p.hops-1)
+			n.send(nd, &ospf.Packet{Source: p.source, Destination: p.destination, Routed: true, Data: p.data}, p.hops-1)
 		}
 	case nd.router != nil:
 		nd.router.Receive(n.now, p.port+firstPort, p.source, p.destination, p.data)
@@ -192,14 +194,14 @@ func (n *Network) Owns(router int, address netip.Addr) bool {
 		slices.ContainsFunc(n.Plan.ByRouter[router], func(port plan.Port) bool { return port.Address.Addr() == address })
 }
 
-// route returns the port and the gateway by which a router forwards to an address.
-func (n *Network) route(nd *node, address netip.Addr) (plan.Port, netip.Addr, bool) {
+// route returns the number of the port and the gateway by which a router forwards to an address.
+func (n *Network) route(nd *node, address netip.Addr) (int, netip.Addr, bool) {
 	if hops := n.Lookup(nd.index, address); len(hops) > 0 {
 		ports := n.Plan.ByLink[hops[0].Link]
 		from := slices.IndexFunc(ports, func(p plan.Port) bool { return p.Router == nd.index })
 		if to := slices.IndexFunc(ports, func(p plan.Port) bool { return p.Router == hops[0].Router }); to >= 0 {
-			return ports[from], ports[to].Address.Addr(), true
+			return ports[from].Number, ports[to].Address.Addr(), true
 		}
 	}
-	return plan.Port{}, address, false
+	return 0, address, false
 }

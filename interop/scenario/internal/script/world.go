@@ -88,7 +88,7 @@ func newWorld(d *description, as role) *world {
 // followRoutes counts moves and gaps, and measures outages.
 func (w *world) followRoutes(opts *vnet.Options) {
 	touched := false
-	opts.Rerouted = func(target int) {
+	opts.Rerouted = func(_, target int) {
 		if w.moves, touched = w.moves+1, true; w.outages != nil {
 			w.outages.Touch(target)
 		}
