@@ -209,7 +209,7 @@ func (r *Router) Step(now time.Duration) *Output {
 }
 
 func (r *Router) quiet() bool {
-	return !r.own.Busy() && r.table.Due() == never && r.life.phase == running
+	return !r.own.Busy() && r.routesDue() == never && r.life.phase == running
 }
 
 // ifacesIn yields the interfaces of one area.

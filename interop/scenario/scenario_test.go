@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/generate"
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/script"
 )
@@ -61,24 +63,24 @@ func TestScripts(t *testing.T) {
 // TestRandomNetworks is the property test. A failing script is shrunk and printed,
 // ready to be kept in testdata/scenarios.
 func TestRandomNetworks(t *testing.T) {
+	count := cmp.Or(*seeds, 40)
 	if testing.Short() {
-		*seeds = cmp.Or(*seeds, 8)
+		count = cmp.Or(*seeds, 8)
 	}
-	*seeds = cmp.Or(*seeds, 40)
 	for _, kind := range generate.Kinds {
 		t.Run(kind.Name, func(t *testing.T) {
 			t.Parallel()
-			playSeeds(t, kind)
+			playSeeds(t, kind, count)
 		})
 	}
 }
 
-func playSeeds(t *testing.T, kind generate.Kind) {
+func playSeeds(t *testing.T, kind generate.Kind, count uint64) {
 	checks := 0
-	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
 		checks += playRandom(t, fmt.Sprint(kind.Name, "-", seed), kind.Script(seed))
 	}
-	if t.Logf("%d settled states checked", checks); checks < int(*seeds) {
+	if t.Logf("%d settled states checked", checks); checks < int(count) {
 		t.Errorf("only %d states were checked", checks)
 	}
 }
@@ -102,6 +104,24 @@ func playRandom(t *testing.T, name, text string) (checks int) {
 		t.Fatal(err)
 	}
 	return checks
+}
+
+func TestShortCutsChangeNoPacket(t *testing.T) {
+	for _, kind := range generate.Kinds {
+		t.Run(kind.Name, func(t *testing.T) {
+			t.Parallel()
+			for seed := *firstSeed; seed < *firstSeed+cmp.Or(*seeds, 2); seed++ {
+				transcribe := func(longWay bool) string {
+					packets := xxhash.New()
+					checks, err := script.Transcribe(kind.Script(seed), packets, longWay)
+					return fmt.Sprint(packets.Sum64(), checks, err)
+				}
+				if short, long := transcribe(false), transcribe(true); short != long {
+					t.Errorf("seed %d: %s, and on the long way %s", seed, short, long)
+				}
+			}
+		})
+	}
 }
 
 // FuzzScript steers by coverage: the fuzzer keeps the scripts that reach new branches, and changes their steps.

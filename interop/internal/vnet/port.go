@@ -1,7 +1,9 @@
 package vnet
 
 import (
+	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/ospf"
@@ -16,4 +18,39 @@ func (n *Network) SetPort(port plan.Port) {
 	ends[slices.IndexFunc(ends, func(end plan.Port) bool { return end.Router == port.Router })] = port
 	n.Plan.ByRouter[port.Router][port.Number] = port
 	n.relink(port.Link)
+}
+
+// A port is what a packet needs to know of a plan.Port and its link.
+type port struct {
+	link           int
+	delay          time.Duration
+	carrier, muted bool
+	// ends lists all the link's ports.
+	ends []end
+}
+
+type end struct {
+	node    *node
+	number  int
+	address netip.Addr
+}
+
+// connect adds the next link.
+func (n *Network) connect(l int, delay time.Duration) {
+	ends := make([]end, len(n.Plan.ByLink[l]))
+	for _, p := range n.Plan.ByLink[l] {
+		n.nodes[p.Router].ports[p.Number] = port{link: l, delay: delay, ends: ends}
+	}
+	n.links = append(n.links, link{true, nobody})
+	n.rewire(l)
+}
+
+// rewire brings the ports of a link up to date.
+func (n *Network) rewire(l int) {
+	for k, p := range n.Plan.ByLink[l] {
+		nd := n.nodes[p.Router]
+		own := &nd.ports[p.Number]
+		own.ends[k] = end{nd, p.Number, p.Address.Addr()}
+		own.carrier, own.muted, nd.agrees = n.hasCarrier(p), n.links[l].muted == p.Router, false
+	}
 }

@@ -61,7 +61,7 @@ func (n *Network) neighborsAgree() bool {
 	elections := map[int]election{}
 	n.rest.electing = false
 	for _, nd := range n.nodes {
-		if nd.router == nil || nd.agrees {
+		if nd.router == nil || nd.agrees && !n.opts.LongWay {
 			continue
 		}
 		ports := n.Plan.ByRouter[nd.index]

@@ -45,6 +45,9 @@ type Options struct {
 	// Pulse is called every few happenings. Once it returns false the network is
 	// abandoned: nothing more happens, time passes at once, and Settle fails.
 	Pulse func() bool
+	// LongWay has every step visit all of a router's interfaces, and every look for rest count
+	// all neighbours. That must change nothing, and is for the test of that.
+	LongWay bool
 }
 
 // Faults are done to every packet, independently at each receiver.
@@ -90,21 +93,6 @@ type node struct {
 	agrees bool
 	fib    fib
 	cfg    ospf.Config
-}
-
-// A port is what a packet needs to know of a plan.Port.
-type port struct {
-	link           int
-	delay          time.Duration
-	carrier, muted bool
-	// ends lists all the link's ports.
-	ends []end
-}
-
-type end struct {
-	node    *node
-	number  int
-	address netip.Addr
 }
 
 type link struct {
@@ -157,17 +145,6 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 		n.start(nd, 0)
 	}
 	return n, nil
-}
-
-func (n *Network) connect(l int, delay time.Duration) {
-	var ends []end
-	for _, p := range n.Plan.ByLink[l] {
-		ends = append(ends, end{n.nodes[p.Router], p.Number, p.Address.Addr()})
-	}
-	for _, e := range ends {
-		e.node.ports[e.number] = port{link: l, delay: delay, carrier: true, ends: ends}
-	}
-	n.links = append(n.links, link{true, nobody})
 }
 
 // Now returns the virtual time.
@@ -260,10 +237,7 @@ func (n *Network) relink(l int) {
 	}
 	n.Truth.Apply(e)
 	n.rest.disturb()
-	for _, p := range n.Plan.ByLink[l] {
-		nd := n.nodes[p.Router]
-		nd.agrees, nd.ports[p.Number].carrier, nd.ports[p.Number].muted = false, n.hasCarrier(p), n.links[l].muted == p.Router
-	}
+	n.rewire(l)
 	for _, port := range n.Plan.ByLink[l] {
 		n.Do(port.Router, func(r *ospf.Router, now time.Duration) { r.SetLink(now, n.linkState(port)) })
 	}

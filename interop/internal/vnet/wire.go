@@ -95,6 +95,9 @@ func (n *Network) step(nd *node) {
 		n.schedule(nd, nd.pausedUntil)
 		return
 	}
+	if n.opts.LongWay {
+		nd.router.RemoveLink(n.now, 0) // there is none, but any interface might have been on it
+	}
 	out := nd.router.Step(n.now)
 	for _, e := range out.Events {
 		n.logged(nd, e)

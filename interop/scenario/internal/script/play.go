@@ -16,6 +16,16 @@ import (
 // It also runs with plain flooding if the script asks for a comparison, or has several
 // areas, where what OSPF should reach depends on more than the links.
 func Play(script string, trace io.Writer) (checks int, err error) {
+	return play(script, role{trace: trace})
+}
+
+// Transcribe is [Play], and writes every packet with its time. On the long way, the routers
+// and the network do all the work that they would otherwise know to be needless.
+func Transcribe(script string, to io.Writer, longWay bool) (checks int, err error) {
+	return play(script, role{transcript: to, longWay: longWay})
+}
+
+func play(script string, as role) (checks int, err error) {
 	var at line
 	var w, twin *world
 	defer func() {
@@ -33,9 +43,11 @@ func Play(script string, trace io.Writer) (checks int, err error) {
 			continue
 		}
 		if w == nil {
-			w = newWorld(d, role{counting: uses("expect"), trace: trace}).converge()
+			as.counting = uses("expect")
+			w = newWorld(d, as).converge()
 			if !d.afresh && (!d.singleArea() || d.exact || d.brief > 0 || uses("spread")) {
-				twin = newWorld(d, role{flooding: true, trace: trace}).converge()
+				as.counting, as.flooding = false, true
+				twin = newWorld(d, as).converge()
 				w.RunUntil(twin.Now()) // so that events meet the same Hellos
 				twin.RunUntil(w.Now())
 			}
@@ -91,13 +103,9 @@ func (w *world) compareAfresh(past []line) {
 	w.compareForwarding(fresh)
 }
 
-// outlast settles, and waits for what a network at rest may have yet to end: a stub
-// router's start, and a deposed translator's service (RFC 3101 §3.3).
+// outlast settles, and waits for what a network at rest may have yet to end: a stub router's start.
 func (w *world) outlast() {
-	const translatorStability = 40 * time.Second
 	w.settle()
 	w.RunUntil(slices.Max(w.repelsUntil))
-	w.settle()
-	w.Run(translatorStability + time.Second)
 	w.settle()
 }

@@ -2,6 +2,7 @@ package script
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
@@ -48,7 +49,9 @@ type role struct {
 	counting bool
 	// timeless lets no time pass between the steps of a change.
 	timeless bool
-	trace    io.Writer
+	// longWay takes no short cuts. The transcript, unless nil, gets every packet with its time.
+	longWay           bool
+	trace, transcript io.Writer
 }
 
 // newWorld returns a world at time zero.
@@ -56,7 +59,7 @@ func newWorld(d *description, as role) *world {
 	w := &world{description: d, role: as, meter: traffic.NewMeter(len(d.routers), len(d.links)), repelsUntil: make([]time.Duration, len(d.routers))}
 	ports := plan.New(&d.topology, d.addressing).ByLink
 	opts := vnet.Options{
-		Seed: d.seed, Addressing: d.addressing, Settled: w.check,
+		Seed: d.seed, Addressing: d.addressing, Settled: w.check, LongWay: w.longWay,
 		Started: func(k int, r *ospf.Router, now time.Duration) {
 			w.repelsUntil[k] = now + r.Config().StubOnStartup
 			d.started(k, r, now)
@@ -77,6 +80,14 @@ func newWorld(d *description, as role) *world {
 	if w.counting {
 		w.meter.Start(0, time.Hour)
 		opts.Tap = func(now time.Duration, link, router int, p ospf.Packet) { w.meter.Observe(now, link, router, p.Data) }
+	}
+	if count := opts.Tap; w.transcript != nil {
+		opts.Tap = func(now time.Duration, link, router int, p ospf.Packet) {
+			must(w.transcript.Write(append(binary.AppendVarint(nil, int64(now)), p.Data...)))
+			if count != nil {
+				count(now, link, router, p)
+			}
+		}
 	}
 	if w.counting || d.brief > 0 {
 		w.followRoutes(&opts)
