@@ -102,19 +102,15 @@ func (r *review) keepDetour(now time.Duration) bool {
 	if !v.area.cfg.Ahead || v.toLeaf() {
 		return false
 	}
-	r.parts = r.parts[:0]
-	for _, e := range r.suspects {
-		if e.from == v.peer || e.to == v.peer || !r.absent(e) || r.dist(e.to) == lsdb.Unreachable {
+	for k, e := range r.suspects {
+		if k%2 == 1 || e.from == v.peer || e.to == v.peer || !r.absent(e) || r.dist(e.to) == lsdb.Unreachable {
 			continue
 		}
 		if at := max(graph.Source(e.from).Arrived, graph.Source(e.to).Arrived) + steady; at > now {
 			v.due = min(v.due, at)
 			continue
 		}
-		if len(r.parts) == 0 {
-			r.divide()
-		}
-		if r.parts[e.from] != r.parts[e.to] {
+		if !r.joined(e.from, e.to) {
 			r.lower(e, C1, e.to)
 			return true
 		}
@@ -126,22 +122,24 @@ func (r *review) absent(e edge) bool {
 	return r.theirs.Cost(e.from, e.to) == lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
 }
 
-// divide numbers the parts into which the view falls without the neighbour.
-func (r *review) divide() {
-	r.parts = append(r.parts, make([]int, len(r.ours))...)
-	r.parts[r.view.peer] = -1
-	for k, x := range r.tree.Order {
-		if r.parts[x] == 0 {
-			r.fill(x, k+1)
+// joined reports whether the view has a working path between two vertices that avoids
+// the neighbour. It searches from both, since they are mostly a few hops apart.
+func (r *review) joined(v, w lsdb.Vertex) bool {
+	r.marks = append(r.marks, make([]uint64, max(len(r.ours)-len(r.marks), 0))...)
+	r.mark += 2
+	r.marks[v], r.marks[w], r.frontier = r.mark, r.mark+1, append(r.frontier[:0], v, w)
+	for k := 0; k < len(r.frontier); k++ {
+		x := r.frontier[k]
+		for _, e := range r.theirs[x].Edges {
+			y := e.To
+			if r.marks[y] == r.marks[x] || y == r.view.peer || r.theirs[y].Cost(x) == lsdb.Unreachable || r.ours.Cost(x, y) == lsdb.Unreachable {
+				continue
+			}
+			if r.marks[y] >= r.mark {
+				return true
+			}
+			r.marks[y], r.frontier = r.marks[x], append(r.frontier, y)
 		}
 	}
-}
-
-func (r *review) fill(x lsdb.Vertex, part int) {
-	r.parts[x] = part
-	for _, e := range r.theirs[x].Edges {
-		if r.parts[e.To] == 0 && r.theirs[e.To].Cost(x) != lsdb.Unreachable && r.ours.Cost(x, e.To) != lsdb.Unreachable {
-			r.fill(e.To, part)
-		}
-	}
+	return false
 }

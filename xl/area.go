@@ -165,6 +165,15 @@ func (a *Area) isLeaf(v, of lsdb.Vertex) bool {
 // Sweep forgets edges and vertices that are long gone. Call it now and then.
 func (a *Area) Sweep(now time.Duration) {
 	a.floor.forget(now, a.graph.Nodes())
+	for _, view := range a.views {
+		if view.solved.idle {
+			view.solved = solved{}
+		}
+		view.solved.idle = true
+	}
+	if !slices.Contains(a.graph.Nodes(), nil) {
+		return
+	}
 	kept := []lsdb.Vertex{a.self}
 	keep := func(v lsdb.Vertex, n *lsdb.Node) {
 		if n != nil {
@@ -178,10 +187,7 @@ func (a *Area) Sweep(now time.Duration) {
 		keep(lsdb.Vertex(v), n)
 	}
 	for _, view := range a.views {
-		if view.solved.idle {
-			view.solved = solved{}
-		}
-		view.solved.idle, kept = true, append(kept, view.peer)
+		kept = append(kept, view.peer)
 		for _, s := range view.stale {
 			keep(s.vertex, s.node)
 		}

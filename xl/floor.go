@@ -90,7 +90,7 @@ func (f *floor) forget(now time.Duration, current lsdb.Nodes) {
 		f.solved = false
 	}
 	for v, n := range f.nodes {
-		if n != nil && len(n.Edges) == 0 && current[v] == nil {
+		if n != nil && current[v] == nil && len(n.Edges) == 0 {
 			f.nodes[v] = nil
 		}
 	}

@@ -18,14 +18,17 @@ type review struct {
 	tree   *lsdb.Tree
 	ours   lsdb.Nodes
 	theirs lsdb.Nodes
-	// suspects holds every edge whose cost may differ between the two.
+	// suspects holds every edge whose cost may differ between the two, each followed by its reverse.
 	suspects []edge
 	lazy     []*stale // copies that lack a lazy prefix
 	hops     []int    // the first hops that lead to the view's routers
 	plans    []plan   // by vertex; zero but for the damaged
 	damaged  []lsdb.Vertex
 	failures []edge // failed links whose far end should hear of them
-	parts    []int  // by vertex; see divide
+	// marks has, by vertex, mark or mark+1 for the side from which joined has reached it.
+	marks    []uint64
+	mark     uint64
+	frontier []lsdb.Vertex
 }
 
 // reviews holds scratch space, which is as large as the graph and needed only for a moment.
