@@ -50,6 +50,9 @@ func (a *audience) spares(in *instance, kind relay.Kind) bool {
 // tendTree keeps our place in each area's tree, and sends what the links are owed. It returns when we may next come adrift.
 func (r *Router) tendTree() time.Duration {
 	deadline := never
+	if r.relayed = r.relayed || r.relays(); !r.relayed {
+		return deadline
+	}
 	for _, a := range r.site.Areas {
 		why, again := "", never
 		if r.relays() {

@@ -54,6 +54,8 @@ type Router struct {
 	stubUntil, stopAt time.Duration
 	// metLegacy is set whenever some neighbour lacks the DC bit, and may stay so a little longer.
 	metLegacy bool
+	// relayed is set once the relay tree has been on, after which links may be owed something.
+	relayed bool
 	// topologyChanged is when an LSA that routes depend on last changed.
 	topologyChanged time.Duration
 	arrivals        delivery.Arrivals
