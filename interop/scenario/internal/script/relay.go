@@ -2,6 +2,7 @@ package script
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,7 +16,10 @@ import (
 // everywhere stands for the AS among the areas.
 const everywhere codec.ID = 1<<32 - 1
 
-var relayed = []codec.LSType{codec.TypeSummary, codec.TypeASBRSummary, codec.TypeExternal, codec.TypeNSSA}
+var (
+	relayed = []codec.LSType{codec.TypeSummary, codec.TypeASBRSummary, codec.TypeExternal, codec.TypeNSSA}
+	aged    = append([]codec.LSType{codec.TypeRouter, codec.TypeNetwork}, relayed...)
+)
 
 type scopedKey struct {
 	scope codec.ID
@@ -36,17 +40,54 @@ func keyOf(e ospf.DatabaseEntry) scopedKey {
 	return key
 }
 
-type database map[scopedKey]codec.LSA
+func (k scopedKey) compare(other scopedKey) int {
+	if k == other {
+		return 0
+	}
+	return cmp.Or(cmp.Compare(k.scope, other.scope), k.Compare(other.LSAKey), cmp.Compare(k.mask, other.mask))
+}
+
+// A database is in order of its keys.
+type database []held
+
+type held struct {
+	key scopedKey
+	lsa codec.LSA
+}
 
 // contents returns a router's live LSAs of the relayed types.
-func (w *world) contents(k int) database {
-	all := database{}
+func (w *world) contents(k int) (all database) {
 	for e := range w.Router(k).DatabaseSnapshot(relayed...) {
 		if e.LSA.Header().Seconds() < codec.MaxAge {
-			all[keyOf(e)] = e.LSA
+			all = append(all, held{keyOf(e), e.LSA})
 		}
 	}
+	slices.SortStableFunc(all, func(a, b held) int { return a.key.compare(b.key) })
 	return all
+}
+
+// A version changes whenever a router's database may have, but for its ages.
+type version struct {
+	router     *ospf.Router
+	generation uint64
+}
+
+func (w *world) version(k int) version {
+	r := w.Router(k)
+	if r == nil {
+		return version{}
+	}
+	_, generation := r.Progress()
+	return version{r, generation}
+}
+
+// A reading is what the checks last saw of a router's database. Most events leave most databases alone.
+type reading struct {
+	contents   database
+	contentsOf version
+	// No LSA of youngOf is too old before youngUntil.
+	youngOf    version
+	youngUntil time.Duration
 }
 
 // floods reports whether a link carries the LSAs of a scope.
@@ -82,10 +123,22 @@ func (w *world) sources(at int) func(scopedKey) bool {
 // difference returns an LSA that counts and on which two databases differ, if there is one.
 // Copies expire some seconds apart, so one that is about to does not count.
 func difference(a, b database, counts func(scopedKey) bool) (scopedKey, bool) {
-	for _, pair := range [][2]database{{a, b}, {b, a}} {
-		for key, lsa := range pair[0] {
-			if other, has := pair[1][key]; (!has || !bytes.Equal(lsa.Body(), other.Body())) && lsa.Header().Seconds() < codec.MaxAge-60 && counts(key) {
-				return key, true
+	for len(a)+len(b) > 0 {
+		var odd []held
+		switch {
+		case len(a) > 0 && len(b) > 0 && a[0].key == b[0].key:
+			if !bytes.Equal(a[0].lsa.Body(), b[0].lsa.Body()) {
+				odd = []held{a[0], b[0]}
+			}
+			a, b = a[1:], b[1:]
+		case len(b) == 0 || len(a) > 0 && a[0].key.compare(b[0].key) < 0:
+			odd, a = a[:1], a[1:]
+		default:
+			odd, b = b[:1], b[1:]
+		}
+		for _, one := range odd {
+			if one.lsa.Header().Seconds() < codec.MaxAge-60 && counts(one.key) {
+				return one.key, true
 			}
 		}
 	}
@@ -94,18 +147,21 @@ func difference(a, b database, counts func(scopedKey) bool) (scopedKey, bool) {
 
 // checkNeighborsAgree holds a settled state against what flooding guarantees.
 func (w *world) checkNeighborsAgree() {
-	has := make([]database, len(w.routers))
-	for k := range has {
-		if w.Router(k) != nil {
-			has[k] = w.contents(k)
+	for k := range w.readings {
+		if seen, now := &w.readings[k], w.version(k); seen.contentsOf != now && now.router != nil {
+			seen.contents, seen.contentsOf = w.contents(k), now
 		}
 	}
 	for k, name := range w.topology.Routers {
 		w.Truth.EachNeighbor(k, func(link, far, _ int) {
-			if far < k || has[k] == nil || has[far] == nil {
+			if far < k || w.Router(k) == nil || w.Router(far) == nil {
 				return
 			}
-			if key, found := difference(has[k], has[far], func(key scopedKey) bool { return w.floods(link, key.scope) }); found {
+			counts := func(key scopedKey) bool { return w.floods(link, key.scope) }
+			if _, found := difference(w.readings[k].contents, w.readings[far].contents, counts); !found {
+				return
+			}
+			if key, found := difference(w.contents(k), w.contents(far), counts); found { // with their present ages
 				panic(fmt.Sprintf("at %v, %s and %s disagree on %v", w.Now(), name, w.topology.Routers[far], key.LSAKey))
 			}
 		})
@@ -133,17 +189,24 @@ func (w *world) compareDatabases(flooding *world) {
 // checkAges fails if a copy is well past the 45 minutes by which it must have been
 // replaced, although flooding joins the router to its originator.
 func (w *world) checkAges() {
-	const oldest = 50 * 60
+	const (
+		oldest = 50 * 60
+		// A router gives ages as of its last input, which is well within this.
+		lag = 10 * time.Minute
+	)
 	for at, name := range w.topology.Routers {
-		if w.Router(at) == nil {
+		seen, now := &w.readings[at], w.version(at)
+		if now.router == nil || seen.youngOf == now && w.Now() < seen.youngUntil {
 			continue
 		}
-		joined := w.sources(at)
-		for e := range w.Router(at).DatabaseSnapshot(append([]codec.LSType{codec.TypeRouter, codec.TypeNetwork}, relayed...)...) {
-			if age := e.LSA.Header().Seconds(); age > oldest && age < codec.MaxAge && joined(keyOf(e)) {
+		joined, most := w.sources(at), 0
+		for e := range now.router.DatabaseSnapshot(aged...) {
+			age := e.LSA.Header().Seconds()
+			if most = max(most, age); age > oldest && age < codec.MaxAge && joined(keyOf(e)) {
 				panic(fmt.Sprintf("at %v, %s's copy of %v is %d s old", w.Now(), name, e.LSA.Key(), age))
 			}
 		}
+		seen.youngOf, seen.youngUntil = now, w.Now()+time.Duration(oldest-most)*time.Second-lag
 	}
 }
 
@@ -169,9 +232,14 @@ func (w *world) timeNews(e external) {
 	isIt := func(entry ospf.DatabaseEntry) bool { return entry.LSA.Key().ID.Addr() == e.Prefix.Addr() }
 	w.spread = slices.Repeat([]time.Duration{never}, len(w.routers))
 	w.redistribute(e, true)
+	seen := make([]version, len(w.routers))
 	for taken := time.Duration(0); taken < time.Minute; taken = w.Now() - began {
 		for k := range w.spread {
-			if w.spread[k] == never && w.Router(k) != nil && slices.ContainsFunc(w.Router(k).Database(codec.TypeExternal), isIt) {
+			now := w.version(k)
+			if w.spread[k] != never || now.router == nil || now == seen[k] {
+				continue
+			}
+			if seen[k] = now; slices.ContainsFunc(now.router.Database(codec.TypeExternal), isIt) {
 				w.spread[k] = taken
 			}
 		}

@@ -24,11 +24,12 @@ type world struct {
 	*description
 	*vnet.Network
 	role
-	meter   *traffic.Meter
-	outages *outage.Meter // nil unless the script bounds them
-	watch   func(router int, e ospf.Event)
-	leeway  leeway
-	checks  int
+	meter    *traffic.Meter
+	outages  *outage.Meter // nil unless the script bounds them
+	watch    func(router int, e ospf.Event)
+	leeway   leeway
+	checks   int
+	readings []reading // by router
 	// spread is how long the last such statement's news took to reach each router.
 	spread []time.Duration
 	// mismatched is set while routers' settings disagree, and divided once a link has changed its area.
@@ -56,7 +57,8 @@ type role struct {
 
 // newWorld returns a world at time zero.
 func newWorld(d *description, as role) *world {
-	w := &world{description: d, role: as, meter: traffic.NewMeter(len(d.routers), len(d.links)), repelsUntil: make([]time.Duration, len(d.routers))}
+	w := &world{description: d, role: as, meter: traffic.NewMeter(len(d.routers), len(d.links))}
+	w.readings, w.repelsUntil = make([]reading, len(d.routers)), make([]time.Duration, len(d.routers))
 	ports := plan.New(&d.topology, d.addressing).ByLink
 	opts := vnet.Options{
 		Seed: d.seed, Addressing: d.addressing, Settled: w.check, LongWay: w.longWay,
