@@ -88,9 +88,33 @@ func compare(a *site.Area, running time.Duration, exchanging bool) (restored, co
 		if nodes[e.To].Cost(a.Self) == lsdb.Unreachable && (back || !patient && nodes[e.To] != nil) {
 			return false, false
 		}
+		if deserted(a, e.To, patient) {
+			return false, false
+		}
 		restored = restored && back
 	}
-	return restored, true
+	return restored, !slices.ContainsFunc(a.Ports, func(p site.Port) bool { return underNewDR(a, &p) })
+}
+
+// deserted reports whether a router has left a network of which we were the DR.
+func deserted(a *site.Area, v lsdb.Vertex, patient bool) bool {
+	nodes := a.Graph.Nodes()
+	if !a.Graph.Name(v).Network || nodes[v] == nil || a.Graph.Source(v).Key().AdvRouter != a.Graph.Name(a.Self).ID {
+		return false
+	}
+	return slices.ContainsFunc(nodes[v].Edges, func(member lsdb.Edge) bool {
+		heard := count(a, func(_ *site.Port, n site.Neighbor) bool { return n.ID == a.Graph.Name(member.To).ID }) > 0
+		return nodes[member.To] != nil && nodes[member.To].Cost(v) == lsdb.Unreachable && (heard || !patient)
+	})
+}
+
+// underNewDR reports whether we are adjacent on a LAN that our old router-LSA knows by another DR, or not at all.
+func underNewDR(a *site.Area, p *site.Port) bool {
+	joined := p.Kind == site.LAN && slices.ContainsFunc(p.Adjacent, func(n site.Neighbor) bool { return p.IsDR(n) || p.DR == p.Address() })
+	return joined && !slices.ContainsFunc(a.Graph.Nodes()[a.Self].Edges, func(e lsdb.Edge) bool {
+		name := a.Graph.Name(e.To)
+		return name.Network && name.ID == p.DR
+	})
 }
 
 func count(a *site.Area, is func(*site.Port, site.Neighbor) bool) (adjacencies int) {
