@@ -19,6 +19,7 @@ const (
 	DropSubnet        DropReason = "subnet"
 	DropArea          DropReason = "area"
 	DropRouterID      DropReason = "duplicate-router-id"
+	DropAddress       DropReason = "duplicate-address"
 	DropAuthType      DropReason = "authentication-type"
 	DropKeyID         DropReason = "key-id"
 	DropSecret        DropReason = "secret"

@@ -33,6 +33,17 @@ func TestDuplicateRouterID_IsReportedFromAfar(t *testing.T) {
 	}
 }
 
+func TestDuplicateAddress_IsNotTakenForADuplicateRouterID(t *testing.T) {
+	w := newWorld(t)
+	other, dr, far := w.router(1), w.router(2), w.router(3)
+	join("lan", "10.0.0.x/24", nil, other, dr)
+	wire(1, other, far)
+	far.attach("stray", "10.0.0.2/24")
+	w.settle()
+	expect.Equal(t, "reports", dr.logged("duplicate-address 10.0.0.2: a router beyond"), 1)
+	expect.Equal(t, "reports of its ID", dr.duplicates(), 0)
+}
+
 // Under XL, neighbours hold different instances from before the restart.
 func TestDuplicateRouterID_NotForOldInstancesThatComeInTurn(t *testing.T) {
 	r := newWorld(t).router(5)

@@ -95,12 +95,22 @@ func (n *neighbor) receiveNewer(s *scope, lsa codec.LSA, ours *instance) *Drop {
 	switch n.noteAccepted(h); {
 	case h.AdvRouter == r.cfg.RouterID || h.Type == codec.TypeNetwork && r.hasAddress(h.ID.Addr()): // step 5f, §13.4
 		if r.counters.Reclaimed++; r.own.Reclaim(s, h.LSAKey) && h.AdvRouter == r.cfg.RouterID {
-			return &Drop{Reason: DropRouterID, Theirs: fmt.Sprintf("%v: a router beyond this neighbour keeps replacing our %v LSA", h.AdvRouter, h.Type)}
+			return contest(h)
 		}
 	case h.Type == codec.TypeOpaqueLink && h.ID == grace.ID:
 		n.iface.receiveGrace(in)
 	}
 	return nil
+}
+
+// contest says why another router keeps replacing an LSA of ours. One with our
+// address flushes our network-LSA too (§13.4); one with our ID also shows in others.
+func contest(h codec.LSAHeader) *Drop {
+	reason, what := DropRouterID, h.AdvRouter
+	if h.Type == codec.TypeNetwork {
+		reason, what = DropAddress, h.ID
+	}
+	return &Drop{Reason: reason, Theirs: fmt.Sprintf("%v: a router beyond this neighbour keeps replacing our %v LSA", what, h.Type)}
 }
 
 // maySendRun reports whether XL accepts an instance within MinLSArrival of ours: from
