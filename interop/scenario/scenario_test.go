@@ -16,6 +16,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/generate"
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/script"
 )
@@ -126,6 +127,9 @@ func TestShortCutsChangeNoPacket(t *testing.T) {
 
 // FuzzScript steers by coverage: the fuzzer keeps the scripts that reach new branches, and changes their steps.
 func FuzzScript(f *testing.F) {
+	if fuzzing.Tune(f); flag.Lookup("test.fuzz").Value.String() != "" {
+		*shrinks = false // the fuzzer would take that for a hang; running the saved input shrinks it
+	}
 	for seed := range uint64(8) {
 		f.Add(seed, []byte("abcdefgh"))
 	}
