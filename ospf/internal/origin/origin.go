@@ -155,6 +155,7 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	const byChance, answerTime = 2, time.Minute
 	o, in := g.origin(s, key), s.DB.Get(key)
+	earlier := o.rival
 	if o.overtaken = in != nil; o.overtaken {
 		o.rival = in.Header().Sequence
 	}
@@ -171,6 +172,7 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 		if o.last != nil && o.rival != o.last.Header().Sequence {
 			o.paced = in.Arrived + min(2*(in.Arrived-o.last.Arrived), answerTime)
 		}
+	case in != nil && o.rival == earlier: // a copy that missed our flush; a twin's answers have new numbers
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
 		o.answered = min(o.answered, byChance) + 1
 	default:

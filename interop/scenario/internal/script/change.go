@@ -65,6 +65,9 @@ func (w *world) renumber(l line) {
 	w.inTurn(l, len(ports), func(n int) {
 		port := ports[n]
 		port.Address, next = next, netip.PrefixFrom(next.Addr().Next(), next.Bits())
+		if owner, taken := w.Plan.Owner(port.Link, port.Address.Addr()); taken && owner.Router != port.Router {
+			w.sharedAddress = true
+		}
 		w.SetPort(port)
 		for _, end := range ports {
 			if w.Config(end.Router).Interfaces[end.Number].Type == ospf.NBMA {

@@ -147,11 +147,17 @@ func (w *world) anyRepels() bool {
 	return false
 }
 
-// checkReports fails if a router has reported a duplicate of its ID, which no script has.
+// checkReports fails if a router has reported a duplicate of its ID, which no script has, or one of an address that had none.
 func (w *world) checkReports() {
 	for at := range w.routers {
-		if r := w.Router(at); r != nil && r.Counters().Drops[ospf.DropRouterID] > 0 {
+		if w.Router(at) == nil {
+			continue
+		}
+		switch drops := w.Router(at).Counters().Drops; {
+		case drops[ospf.DropRouterID] > 0:
 			panic(fmt.Sprintf("by %v, %v has reported a duplicate router ID", w.Now(), plan.RouterID(at)))
+		case drops[ospf.DropAddress] > 0 && !w.sharedAddress:
+			panic(fmt.Sprintf("by %v, %v has reported a duplicate address", w.Now(), plan.RouterID(at)))
 		}
 	}
 }

@@ -34,6 +34,8 @@ type world struct {
 	spread []time.Duration
 	// mismatched is set while routers' settings disagree, and divided once a link has changed its area.
 	mismatched, divided bool
+	// sharedAddress is set once two routers have had one address.
+	sharedAddress bool
 	// repelsUntil is when each router ends the stub-router time of its start or stop.
 	repelsUntil []time.Duration
 
