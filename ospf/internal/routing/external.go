@@ -278,8 +278,8 @@ func (p *externalPath) compare(q *externalPath) int {
 // router's LSAs in two NSSAs, that of the higher area wins, as in §16.4 step 3.
 func (p *externalPath) outranks(q *externalPath) bool {
 	return cmp.Or(
-		trueFirst(p.propagates(), q.propagates()), trueFirst(p.nssa == nil, q.nssa == nil), q.in.Key().Compare(p.in.Key()),
-		cmp.Compare(q.area.ID, p.area.ID),
+		trueFirst(p.propagates(), q.propagates()), trueFirst(p.nssa == nil, q.nssa == nil), cmp.Compare(q.in.Key().AdvRouter, p.in.Key().AdvRouter),
+		cmp.Compare(q.area.ID, p.area.ID), cmp.Compare(q.in.Key().ID, p.in.Key().ID),
 	) < 0
 }
 
