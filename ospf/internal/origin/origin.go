@@ -154,6 +154,7 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 // to each of our instances, whereas those of an earlier run come in database exchanges.
 func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	const byChance, answerTime = 2, time.Minute
+	const transit = 30 * time.Second // what transmit delays may add to an age
 	o, in := g.origin(s, key), s.DB.Get(key)
 	earlier := o.rival
 	if o.overtaken = in != nil; o.overtaken {
@@ -173,6 +174,7 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 			o.paced = in.Arrived + min(2*(in.Arrived-o.last.Arrived), answerTime)
 		}
 	case in != nil && o.rival == earlier: // a copy that missed our flush; a twin's answers have new numbers
+	case in.Live() && o.last != nil && in.Born()+transit < o.last.Arrived: // it is older than what it would answer
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
 		o.answered = min(o.answered, byChance) + 1
 	default:
