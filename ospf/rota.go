@@ -56,7 +56,7 @@ func (i *iface) endVisit() {
 // restless reports whether the interface has work that any step may find ready.
 func (i *iface) restless() bool {
 	return i.mustElect || i.mustSyncViews || i.state != i.reported || i.introducedAt != 0 || i.tendAt != never ||
-		slices.ContainsFunc(i.neighbors, func(n *neighbor) bool { return n.state != n.reported || n.owed.Sending() }) ||
+		slices.ContainsFunc(i.neighbors, func(n *neighbor) bool { return n.state != n.reported || n.owed.Sending(i.router.now) }) ||
 		slices.ContainsFunc(i.audiences, func(a *audience) bool { return a.channel.Sending() })
 }
 

@@ -97,8 +97,10 @@ func (p *Peer) Answer(in *lsdb.Instance) {
 // Ack queues a direct acknowledgment.
 func (p *Peer) Ack(h codec.LSAHeader) { p.acks = append(p.acks, h) }
 
-// Sending reports whether instances wait to be sent to this neighbour alone.
-func (p *Peer) Sending() bool { return !p.direct.idle() }
+// Sending reports whether instances wait to be sent to this neighbour alone, or sent again.
+func (p *Peer) Sending(now time.Duration) bool {
+	return !p.direct.idle() || p.Pending() && p.due[0].at <= now
+}
 
 // Idle reports whether [Channel.TransmitTo] would have nothing to do, now or later.
 func (p *Peer) Idle() bool { return len(p.acks)+len(p.due) == 0 && p.direct.idle() }
