@@ -4,6 +4,7 @@
 //	run_linux.go     signals, and running the program again
 //	log_linux.go     a log that never holds up the router
 //	memory_linux.go  the runtime's settings
+//	shed_linux.go    giving back what the rest of the program took as it started
 //	restart.go       asking another process to restart, and waiting for it
 package process
 

@@ -58,5 +58,6 @@ func runOnce(ctx context.Context, o Options, logTo io.Writer, signals <-chan os.
 	if err != nil {
 		return err
 	}
+	shed()
 	return daemon.Run(ctx, cfg, daemon.Options{Socket: o.Socket, StateFile: o.StateFile, Log: log, Signals: signals})
 }
