@@ -8,6 +8,7 @@ package audit
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"time"
 
 	"go.uber.org/zap"
@@ -21,6 +22,8 @@ const (
 	// Between these limits, the rest after a round is restFactor times its length.
 	shortestRest, longestRest = 2 * time.Second, 20 * time.Second
 	restFactor                = 100
+	// linksPerRound limits the links without carrier that a round picks, since the kernel walks all its routes for each.
+	linksPerRound = 8
 )
 
 // An Auditor belongs to one goroutine.
@@ -86,7 +89,8 @@ func (a *Auditor) checkSysctls(v *view) error {
 }
 
 func (a *Auditor) checkCarrier(v *view) error {
-	for _, link := range v.noCarrier {
+	rand.Shuffle(len(v.noCarrier), func(i, j int) { v.noCarrier[i], v.noCarrier[j] = v.noCarrier[j], v.noCarrier[i] })
+	for _, link := range v.noCarrier[:min(len(v.noCarrier), linksPerRound)] {
 		hidden, err := a.inspector.Stranded(link.Index, v.fib.Routes)
 		if err != nil {
 			return err
