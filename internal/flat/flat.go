@@ -6,13 +6,18 @@ package flat
 import (
 	"math/bits"
 	"math/rand/v2"
+	"runtime"
 )
 
 // Keys come from the network, so their places must be beyond guessing.
 var secret = [2]uint64{rand.Uint64(), rand.Uint64() | 1}
 
-// smallest is the first size of a table. Each is twice the one before.
-const smallest = 4
+const (
+	// smallest is the first size of a table. Each is twice the one before.
+	smallest = 4
+	// A table of up to modest slots never shrinks, so that it is cheap to fill and empty it often.
+	modest = 1024
+)
 
 // A Map gives every key a value, and stores those that are not zero. The zero Map is empty.
 type Map[K ~uint64, V comparable] struct {
@@ -61,6 +66,19 @@ func (m *Map[K, V]) Get(key K) (value V) {
 	return m.slots[m.find(key)].value
 }
 
+// Warm brings keys into the cache before they are used. In a loop this short the
+// processor waits for many misses at once.
+func (m *Map[K, V]) Warm(keys []K) {
+	if len(m.slots) <= modest {
+		return
+	}
+	var sum K
+	for _, key := range keys {
+		sum += m.slots[home(uint64(key), m.seed, len(m.slots))].key
+	}
+	runtime.KeepAlive(sum) // or the compiler would drop the loads
+}
+
 // Set gives a key a value, and returns the one that it had.
 func (m *Map[K, V]) Set(key K, value V) (old V) {
 	var zero V
@@ -98,7 +116,7 @@ func (m *Map[K, V]) Delete(key K) (old V) {
 		}
 	}
 	m.slots[hole] = slot[K, V]{}
-	if m.used--; m.Len() < len(m.slots)/16 {
+	if m.used--; len(m.slots) > modest && m.Len() < len(m.slots)/16 {
 		m.resize(len(m.slots) / 4)
 	}
 	return old

@@ -8,11 +8,11 @@ import (
 )
 
 func TestAgreesWithAMap(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(48) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var m Map[uint64, int]
 		plain, keys := map[uint64]int{}, []uint64{0, math.MaxUint64}
-		for range rng.IntN(1 << rng.IntN(10)) {
+		for range rng.IntN(2 << (seed % 12)) {
 			keys = append(keys, rng.Uint64()>>rng.IntN(64))
 		}
 		for _, percentSet := range []int{90, 50, 2, 70, 0} {
@@ -36,7 +36,7 @@ func TestAgreesWithAMap(t *testing.T) {
 }
 
 func TestChangesWhileRanging(t *testing.T) {
-	for size := range uint64(300) {
+	for size := uint64(0); size < 4*modest; size += 1 + size/16 {
 		var m Map[uint64, int]
 		for key := range size {
 			m.Set(key, 1)
@@ -77,7 +77,7 @@ func TestStridesSpreadAndMemoryReturns(t *testing.T) {
 		for key := range m.All {
 			m.Delete(key)
 		}
-		if len(m.slots) > 16 {
+		if len(m.slots) > modest {
 			t.Errorf("an empty table keeps %d slots", len(m.slots))
 		}
 	}

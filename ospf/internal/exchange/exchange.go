@@ -168,11 +168,16 @@ func (x *Exchange) Accept(s Side, dd codec.DD, headers []codec.LSAHeader) Outcom
 	if *s.Sequence = dd.Sequence; x.master {
 		if *s.Sequence++; done() {
 			x.summary = nil
+			x.Requests.finish()
 			return Outcome{Done: true}
 		}
 	}
 	x.describeMore(s)
-	return Outcome{Reply: true, Done: !x.master && done()}
+	if x.master || !done() {
+		return Outcome{Reply: true}
+	}
+	x.Requests.finish()
+	return Outcome{Reply: true, Done: true}
 }
 
 // described takes in one header of a Database Description, or says why it cannot.

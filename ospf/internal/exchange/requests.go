@@ -5,44 +5,64 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/internal/flat"
 )
 
 // Requests is the Link state request list.
 type Requests struct {
-	wanted map[codec.LSAKey]codec.LSAHeader
+	// wanted has a table for each type, up to the highest that was added.
+	wanted []flat.Map[uint64, codec.LSAHeader]
+	count  int
+	// complete is set once the neighbour has described everything.
+	complete bool
 	// queue orders the keys not yet asked for, and asked holds the outstanding packet.
 	queue, asked []codec.LSAKey
 	askedAt      time.Duration
 }
 
+func word(key codec.LSAKey) uint64 { return uint64(key.ID)<<32 | uint64(key.AdvRouter) }
+
 func (l *Requests) add(h codec.LSAHeader) {
-	if l.wanted == nil {
-		l.wanted = map[codec.LSAKey]codec.LSAHeader{}
+	for len(l.wanted) <= int(h.Type) {
+		l.wanted = append(l.wanted, flat.Map[uint64, codec.LSAHeader]{})
 	}
-	if !l.Has(h.LSAKey) {
-		l.queue = append(l.queue, h.LSAKey)
+	if old := l.wanted[h.Type].Set(word(h.LSAKey), h); old.Type == 0 {
+		l.queue, l.count = append(l.queue, h.LSAKey), l.count+1
 	}
-	l.wanted[h.LSAKey] = h
+}
+
+// finish is ExchangeDone.
+func (l *Requests) finish() {
+	l.complete = true
+	l.release()
+}
+
+// release frees a list that has no further use.
+func (l *Requests) release() {
+	if l.complete && l.count == 0 {
+		*l = Requests{}
+	}
 }
 
 // Len returns the number of LSAs that are still wanted.
-func (l *Requests) Len() int { return len(l.wanted) }
+func (l *Requests) Len() int { return l.count }
 
 // Has reports whether an LSA is wanted.
 func (l *Requests) Has(key codec.LSAKey) bool {
-	_, ok := l.wanted[key]
-	return ok
+	return int(key.Type) < len(l.wanted) && l.wanted[key.Type].Get(word(key)).Type != 0
 }
 
 // Reconcile is §13.3 step 1b. It reports whether the neighbour may lack the instance.
 func (l *Requests) Reconcile(h codec.LSAHeader) bool {
-	theirs, ok := l.wanted[h.LSAKey]
-	if !ok {
+	if !l.Has(h.LSAKey) {
 		return true
 	}
-	recency := h.Recency(theirs)
+	wanted := &l.wanted[h.Type]
+	recency := h.Recency(wanted.Get(word(h.LSAKey)))
 	if recency >= 0 {
-		delete(l.wanted, h.LSAKey)
+		wanted.Delete(word(h.LSAKey))
+		l.count--
+		l.release()
 	}
 	return recency > 0
 }

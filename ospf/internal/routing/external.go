@@ -2,9 +2,11 @@ package routing
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/internal/flat"
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
@@ -13,14 +15,18 @@ import (
 // computed only when one of its LSAs or exits changes (§16.6), and the usual
 // case of one AS-external-LSA for a prefix takes two words.
 type externalTable struct {
-	externals map[lsdb.Prefix]externalEntry
+	externals flat.Map[lsdb.Prefix, externalEntry]
 	// rivals holds the further LSAs for a prefix, and all of type 7.
 	rivals map[lsdb.Prefix][]source
 	exits  map[exitKey]*exit
+	// latest is the exit that was last looked up, since most routes share a few.
+	latest *exit
 	// changed lists the prefixes to select again, and reselect asks for all.
 	changed  []lsdb.Prefix
 	reselect bool
-	// selecting is what remains of an earlier list, in order.
+	// rerouted is set if changed has routes that only move to other next hops.
+	rerouted bool
+	// selecting is what remains of an earlier list, as [arrange] left it.
 	selecting []lsdb.Prefix
 }
 
@@ -49,6 +55,7 @@ type exitKey struct {
 }
 
 type exit struct {
+	key exitKey
 	route
 	users int
 	// moved is set during a calculation that changed the next hops.
@@ -56,6 +63,14 @@ type exit struct {
 }
 
 func (s source) exit() exitKey { return exitKey{s.in.Key().AdvRouter, s.in.External().Forward, s.nssa} }
+
+// exitAt returns an exit that is in use, or nil.
+func (t *externalTable) exitAt(key exitKey) *exit {
+	if t.latest == nil || t.latest.key != key {
+		t.latest = t.exits[key]
+	}
+	return t.latest
+}
 
 // usable returns the prefix of an LSA that can make a route (§16.4 steps 1 and 2).
 func (t *Table) usable(in *lsdb.Instance) (lsdb.Prefix, bool) {
@@ -84,8 +99,8 @@ func (t *Table) Crowded(lsa codec.LSA, replaced *lsdb.Instance) bool {
 // ReplaceExternal takes in a new instance of type 5, or of type 7 in an area. Either may be nil.
 func (t *Table) ReplaceExternal(a *site.Area, old, in *lsdb.Instance) {
 	nssa := t.beside(a)
-	if t.externals == nil {
-		t.externals, t.rivals, t.exits = map[lsdb.Prefix]externalEntry{}, map[lsdb.Prefix][]source{}, map[exitKey]*exit{}
+	if t.exits == nil {
+		t.rivals, t.exits = map[lsdb.Prefix][]source{}, map[exitKey]*exit{}
 	}
 	if p, ok := t.usable(in); ok {
 		t.addSource(p, source{in, nssa})
@@ -97,33 +112,33 @@ func (t *Table) ReplaceExternal(a *site.Area, old, in *lsdb.Instance) {
 
 func (t *Table) addSource(p lsdb.Prefix, s source) {
 	key := s.exit()
-	x := t.exits[key]
+	x := t.exitAt(key)
 	if x == nil {
-		x = &exit{route: t.resolveExit(key)}
+		x = &exit{key: key, route: t.resolveExit(key)}
 		t.exits[key] = x
 	}
 	x.users++
-	e := t.externals[p]
-	if e.lsa == nil && s.nssa == nil {
-		e.lsa = s.in
+	if e := t.externals.Get(p); e.lsa == nil && s.nssa == nil {
+		t.externals.Set(p, externalEntry{s.in, e.hops})
 	} else {
 		t.rivals[p] = append(t.rivals[p], s)
 	}
-	t.externals[p], t.changed = e, append(t.changed, p)
+	t.changed = append(t.changed, p)
 }
 
 func (t *externalTable) removeSource(p lsdb.Prefix, s source) {
-	key := s.exit()
-	if t.exits[key].users--; t.exits[key].users == 0 {
-		delete(t.exits, key)
+	x := t.exitAt(s.exit())
+	if x.users--; x.users == 0 {
+		delete(t.exits, x.key)
+		t.latest = nil
 	}
 	rivals := t.rivals[p]
-	if e := t.externals[p]; e.lsa == s.in {
+	if e := t.externals.Get(p); e.lsa == s.in {
 		e.lsa = nil
 		if k := slices.IndexFunc(rivals, func(other source) bool { return other.nssa == nil }); k >= 0 {
 			s, e.lsa = rivals[k], rivals[k].in
 		}
-		t.externals[p] = e
+		t.externals.Set(p, e)
 	}
 	if rivals = slices.DeleteFunc(rivals, func(other source) bool { return other == s }); len(rivals) > 0 {
 		t.rivals[p] = rivals
@@ -192,6 +207,8 @@ func (t *Table) resolveExits() {
 		rt := t.resolveExit(key)
 		if x.moved = t.reselect || !rt.hops.equal(x.hops); !x.moved {
 			rt.hops = x.hops
+		} else if rt.hops != nil && x.hops != nil {
+			t.rerouted = true
 		}
 		anyChanged, anyMoved, allMoved = anyChanged || rt != x.route, anyMoved || x.moved, allMoved && x.moved
 		x.route = rt
@@ -203,38 +220,52 @@ func (t *Table) resolveExits() {
 		}
 	}
 	if anyMoved {
-		t.changed = slices.Grow(t.changed, len(t.externals))
-		for p, e := range t.externals {
-			if e.lsa != nil && (allMoved || t.exits[source{in: e.lsa}.exit()].moved) {
+		t.changed = slices.Grow(t.changed, t.externals.Len())
+		for p, e := range t.externals.All {
+			if e.lsa != nil && (allMoved || t.exitAt(source{in: e.lsa}.exit()).moved) {
 				t.changed = append(t.changed, p)
 			}
 		}
 	}
 }
 
+// arrange orders prefixes and drops repeats. Linux replaces routes fastest in ascending
+// order. To add or remove many so, it rebuilds its trie's nodes over and over, which
+// it is spared if they are spread: in the order of their bits read backwards.
+func arrange(all []lsdb.Prefix, spread bool) []lsdb.Prefix {
+	if spread {
+		mirror(all)
+		defer mirror(all)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func mirror(all []lsdb.Prefix) {
+	for k, p := range all {
+		all[k] = lsdb.Prefix(bits.Reverse64(uint64(p)))
+	}
+}
+
 // SelectExternals does one step's share of the changed prefixes, and returns them.
 func (t *Table) SelectExternals() (share []lsdb.Prefix) {
 	if len(t.selecting) == 0 {
-		slices.Sort(t.changed)
-		t.selecting, t.changed = slices.Compact(t.changed), nil
+		t.selecting = arrange(t.changed, len(t.changed) > selectionsPerStep && !t.rerouted)
+		t.changed, t.rerouted = nil, false
 	}
 	share = t.selecting[:min(len(t.selecting), selectionsPerStep)]
 	if t.selecting = t.selecting[len(share):]; len(t.selecting) == 0 {
 		t.selecting = nil
 	}
+	t.externals.Warm(share)
 	for _, p := range share {
-		e, ok := t.externals[p]
-		if !ok {
-			continue
-		}
+		e := t.externals.Get(p)
 		hops := t.bestExternal(p, e).hops
 		if !t.internal.has(p) { // §16.4 step 6a
 			t.publish(p, e.hops, hops)
 		}
-		if e.lsa == nil && t.rivals[p] == nil {
-			delete(t.externals, p)
-		} else if e.hops != hops {
-			t.externals[p] = externalEntry{e.lsa, hops}
+		if e.hops != hops {
+			t.externals.Set(p, externalEntry{e.lsa, hops})
 		}
 	}
 	return share
@@ -252,7 +283,7 @@ func (t *Table) externalPath(p lsdb.Prefix, s source) externalPath {
 	if s.nssa != nil && p == 0 && t.site.Border && (!s.propagates() || s.nssa.NoSummary) { // RFC 3101 §2.5 step 3
 		return externalPath{}
 	}
-	path := externalPath{route: t.exits[s.exit()].route, source: s, External: s.in.External()}
+	path := externalPath{route: t.exitAt(s.exit()).route, source: s, External: s.in.External()}
 	if path.hops == nil {
 		return externalPath{}
 	}
@@ -322,5 +353,5 @@ func (t *Table) Supplanted(p lsdb.Prefix, ours codec.External, in *site.Area, pr
 		return theirs == ours && t.resolveExit(exitKey{asbr: id, nssa: nssa}).hops != nil &&
 			cmp.Or(trueFirst(s.propagates(), propagate), cmp.Compare(t.site.ID, id)) < 0
 	}
-	return supplants(source{in: t.externals[p].lsa}) || slices.ContainsFunc(t.rivals[p], supplants)
+	return supplants(source{in: t.externals.Get(p).lsa}) || slices.ContainsFunc(t.rivals[p], supplants)
 }

@@ -152,6 +152,38 @@ func TestRFC3101_3_1_ADeposedTranslatorGoesOnAWhile(t *testing.T) {
 	expect.Lines(t, "if always", b.translations(), target+" 7 to 3.3.3.3")
 }
 
+// However they are ordered, each route changes once, and ascending where all merely move.
+func TestManyExternalsChangeTogether(t *testing.T) {
+	const count = 5000
+	b := between(t, site.Normal)
+	var prefixes []lsdb.Prefix
+	for k := range codec.ID(count) {
+		prefixes = append(prefixes, lsdb.PrefixOf(20<<24+k<<8, 24+int(k%3)))
+		b.install(0, sitetest.External(7, prefixes[k].String(), codec.External{Metric: 1}))
+	}
+	for _, c := range []struct {
+		name, via string
+		lsas      lsas
+		ascending bool
+	}{
+		{"they come", "10.0.1.2", lsas{neighbor(2, 0, to(7, 5)), router(7, boundary, to(2, 5))}, false},
+		{"they move", "10.0.2.3", lsas{neighbor(3, 0, to(7, 5)), router(7, boundary, to(3, 5))}, true},
+		{"they go", "gone", lsas{router(7, boundary)}, false},
+	} {
+		b.install(0, c.lsas...)
+		b.calculate()
+		var got []lsdb.Prefix
+		for change := range b.Changes {
+			if via(change.Hops) == c.via && change.Prefix >= prefixes[0] {
+				got = append(got, change.Prefix)
+			}
+		}
+		expect.Equal(t, c.name+" in ascending order", slices.IsSorted(got), c.ascending)
+		slices.Sort(got)
+		expect.Equal(t, c.name+" once each", slices.Equal(got, prefixes), true)
+	}
+}
+
 func TestAnAreaThatGoesTakesItsExternalRoutes(t *testing.T) {
 	b := nssa(t)
 	b.install(1, type7(target, 7, true))

@@ -23,11 +23,11 @@ type Entry struct {
 
 // Prefixes returns the prefixes that have a route, in no order, and some twice.
 func (t *Table) Prefixes() []lsdb.Prefix {
-	all := make([]lsdb.Prefix, 0, len(t.internal)+len(t.externals))
+	all := make([]lsdb.Prefix, 0, len(t.internal)+t.externals.Len())
 	for _, rt := range t.internal {
 		all = append(all, rt.prefix)
 	}
-	for p, e := range t.externals {
+	for p, e := range t.externals.All {
 		if e.hops != nil {
 			all = append(all, p)
 		}
@@ -35,13 +35,15 @@ func (t *Table) Prefixes() []lsdb.Prefix {
 	return all
 }
 
-func (t *Table) hops(p lsdb.Prefix) *Hops { return cmp.Or(t.internal.get(p).hops, t.externals[p].hops) }
+func (t *Table) hops(p lsdb.Prefix) *Hops {
+	return cmp.Or(t.internal.get(p).hops, t.externals.Get(p).hops)
+}
 
 // Get returns the route to exactly this prefix, if there is one.
 func (t *Table) Get(p lsdb.Prefix) (e Entry, ok bool) {
 	rt := t.internal.get(p)
 	if rt.hops == nil {
-		best := t.bestExternal(p, t.externals[p])
+		best := t.bestExternal(p, t.externals.Get(p))
 		if best.hops == nil {
 			return Entry{}, false
 		}
@@ -55,8 +57,7 @@ func (t *Table) Get(p lsdb.Prefix) (e Entry, ok bool) {
 
 // HasExternal reports whether another router announces a prefix from outside the AS.
 func (t *Table) HasExternal(p lsdb.Prefix) bool {
-	_, ok := t.externals[p]
-	return ok
+	return t.externals.Get(p) != externalEntry{} || t.rivals[p] != nil
 }
 
 // Reaches reports whether there is a path to a router in an area or, for nil, in the
@@ -99,7 +100,7 @@ func (t *Table) Toward(a *site.Area, target lsdb.Prefix) (p lsdb.Prefix, names [
 			q, _ := lsdb.MaskedPrefix(in.Key().ID, in.Summary().Mask)
 			return q == p && rt.kind == interArea
 		})
-	} else if best := t.bestExternal(p, t.externals[p]); best.hops != nil {
+	} else if best := t.bestExternal(p, t.externals.Get(p)); best.hops != nil {
 		asbr := best.in.Key().AdvRouter
 		addOriginators(codec.TypeASBRSummary, func(in *lsdb.Instance) bool { return in.Key().ID == asbr })
 		names = append(names, lsdb.Name{ID: asbr})

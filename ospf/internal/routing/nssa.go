@@ -79,7 +79,7 @@ func (t *Table) Translate(now time.Duration) (translated map[lsdb.Prefix]codec.E
 func (t *Table) translateArea(a *area, translated map[lsdb.Prefix]codec.External) {
 	members := map[*site.Range][]externalPath{}
 	for p := range t.rivals {
-		best := t.bestExternal(p, t.externals[p])
+		best := t.bestExternal(p, t.externals.Get(p))
 		if t.internal.has(p) || best.nssa != a || !best.propagates() || best.Forward == 0 { // step 1
 			continue
 		}

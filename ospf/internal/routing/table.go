@@ -128,7 +128,7 @@ func (t *Table) rebuild(wary bool) {
 
 // publishInternal is publish for an internal route, which hides any external one.
 func (t *Table) publishInternal(p lsdb.Prefix, was, is *Hops) {
-	outside := t.externals[p].hops
+	outside := t.externals.Get(p).hops
 	t.publish(p, cmp.Or(was, outside), cmp.Or(is, outside))
 }
 

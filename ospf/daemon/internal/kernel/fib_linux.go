@@ -2,11 +2,13 @@ package kernel
 
 import (
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/ospfxl/ospfxl/internal/flat"
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
@@ -60,7 +62,7 @@ type FIB struct {
 	mu       sync.Mutex
 	policy   Policy
 	scope    Scope
-	slots    map[lsdb.Prefix]slot
+	slots    flat.Map[lsdb.Prefix, slot]
 	withheld map[lsdb.Prefix]bool
 	queue    []lsdb.Prefix
 	refused  map[lsdb.Prefix]struct{}
@@ -103,7 +105,7 @@ type FIBOptions struct {
 func OpenFIB(o FIBOptions) (_ *FIB, err error) {
 	f := &FIB{
 		protocol: o.Protocol, metric: o.Metric, policy: o.Policy, scope: o.Scope, report: o.Report, warn: o.Warn,
-		slots: map[lsdb.Prefix]slot{}, withheld: map[lsdb.Prefix]bool{}, refused: map[lsdb.Prefix]struct{}{},
+		withheld: map[lsdb.Prefix]bool{}, refused: map[lsdb.Prefix]struct{}{},
 		table: o.Policy.Table, foreign: newForeignTable(nil), blind: true, retryDelay: firstRetry, done: make(chan struct{}),
 	}
 	if o.FormerTable != f.table {
@@ -154,19 +156,27 @@ func (f *FIB) change(edit func()) {
 
 // Apply queues changes. One that still waits gives way to a later one for its prefix.
 func (f *FIB) Apply(changes []ospf.RouteChange) {
+	prefixes := make([]lsdb.Prefix, len(changes))
+	for k, c := range changes {
+		prefixes[k] = lsdb.FromNetip(c.Prefix)
+	}
 	f.change(func() {
+		f.slots.Warm(prefixes)
 		ways := map[way]*way{}
 		var encoded []byte
-		for _, c := range changes {
-			var w *way
-			if c.Discard || len(c.NextHops) > 0 {
+		var w *way
+		for k, c := range changes {
+			switch {
+			case !c.Discard && len(c.NextHops) == 0:
+				w = nil
+			case w == nil || !slices.Equal(c.NextHops, changes[k-1].NextHops):
 				encoded = appendWay(encoded[:0], c.NextHops)
 				if w = ways[way(encoded)]; w == nil {
 					w = new(way(encoded))
 					ways[*w] = w
 				}
 			}
-			f.want(lsdb.FromNetip(c.Prefix), w)
+			f.want(prefixes[k], w)
 		}
 	})
 }
@@ -181,7 +191,7 @@ func (f *FIB) Withhold(p lsdb.Prefix, withhold bool) {
 	if delete(f.withheld, p); withhold {
 		f.withheld[p] = true
 	}
-	if s, known := f.slots[p]; known {
+	if s := f.slots.Get(p); s != (slot{}) {
 		f.want(p, s.way)
 		f.poller.Wake()
 	}
@@ -191,13 +201,13 @@ func (f *FIB) Withhold(p lsdb.Prefix, withhold bool) {
 func (f *FIB) Routes(p lsdb.Prefix) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.slots[p].meant()
+	return f.slots.Get(p).meant()
 }
 
 func (f *FIB) bars(p lsdb.Prefix) bool { return f.withheld[p] || !f.policy.permits(p) }
 
 func (f *FIB) want(p lsdb.Prefix, w *way) {
-	s := f.slots[p]
+	s := f.slots.Get(p)
 	if s.meant() {
 		f.stats.Routes--
 	}
@@ -211,14 +221,14 @@ func (f *FIB) enqueue(p lsdb.Prefix, s slot) {
 	if !s.queued {
 		s.queued, f.queue = true, append(f.queue, p)
 	}
-	f.slots[p] = s
+	f.slots.Set(p, s)
 }
 
 // Sweep removes the routes of an earlier run that have not been applied again.
 func (f *FIB) Sweep() { f.change(f.sweep) }
 
 func (f *FIB) sweep() {
-	for p, s := range f.slots {
+	for p, s := range f.slots.All {
 		if s.inherited {
 			f.want(p, nil)
 		}
@@ -242,7 +252,7 @@ func (f *FIB) scanIn(delay time.Duration) {
 func (f *FIB) Configure(policy Policy, scope Scope) {
 	f.change(func() {
 		f.policy, f.scope = policy, scope
-		for p, s := range f.slots {
+		for p, s := range f.slots.All {
 			if s.way != nil && s.barred != f.bars(p) {
 				f.want(p, s.way)
 			}
@@ -265,7 +275,7 @@ func (f *FIB) Close(keep bool) {
 	f.change(func() {
 		if f.closing = true; !keep {
 			f.sweep()
-			for p := range f.slots {
+			for p := range f.slots.All {
 				f.want(p, nil)
 			}
 		}

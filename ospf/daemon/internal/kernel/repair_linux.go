@@ -59,8 +59,8 @@ func (f *FIB) notified(m message) {
 func (f *FIB) contest(p lsdb.Prefix, how edit, ours bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	s, known := f.slots[p]
-	if !known {
+	s := f.slots.Get(p)
+	if s == (slot{}) {
 		return
 	}
 	// The news may be older than our last request, so this makes sure that our route has gone.
@@ -72,7 +72,7 @@ func (f *FIB) contest(p lsdb.Prefix, how edit, ours bool) {
 		s.installed = ours && how != removed
 		f.stats.Repairs++
 	}
-	if f.slots[p] = s; s.inherited {
+	if f.slots.Set(p, s); s.inherited {
 		return
 	}
 	// The short wait keeps two programs that want the same route from spinning.
@@ -138,7 +138,7 @@ func (f *FIB) beginScan() (foreign *foreignTable, leaving []uint32, err error) {
 func (f *FIB) move() {
 	f.former = slices.DeleteFunc(append(f.former, f.table), func(table uint32) bool { return table == f.policy.Table })
 	f.table, f.blind = f.policy.Table, true
-	for p, s := range f.slots {
+	for p, s := range f.slots.All {
 		s.installed, s.inherited = false, false
 		f.enqueue(p, s)
 	}
@@ -150,14 +150,14 @@ func (f *FIB) compare(r *route, inherit bool) {
 	f.encoded = appendWay(f.encoded[:0], r.hops)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	s := f.slots[r.prefix]
+	s := f.slots.Get(r.prefix)
 	twin, want := s.seen, f.requestFor(r.prefix, s)
 	if twin {
 		f.surplus = append(f.surplus, r.place)
 	}
 	s.installed, s.seen, s.inherited = true, true, s.inherited || inherit
 	if s.inherited || !twin && want.way != nil && *want.way == way(f.encoded) && want.source == r.source {
-		f.slots[r.prefix] = s
+		f.slots.Set(r.prefix, s)
 	} else {
 		f.enqueue(r.prefix, s)
 	}
@@ -168,15 +168,16 @@ func (f *FIB) endScan(contested []lsdb.Prefix, left []uint32, whole bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, p := range contested {
-		if s := f.slots[p]; s.seen {
+		if s := f.slots.Get(p); s.seen {
 			s.seen = false
-			f.slots[p], f.surplus = s, append(f.surplus, place{f.table, p})
+			f.slots.Set(p, s)
+			f.surplus = append(f.surplus, place{f.table, p})
 		}
 	}
-	for p, s := range f.slots {
+	for p, s := range f.slots.All {
 		if s.seen {
 			s.seen = false
-			f.slots[p] = s
+			f.slots.Set(p, s)
 		} else if s.installed && whole {
 			if s.installed, s.inherited = false, false; s.meant() {
 				f.stats.Repairs++

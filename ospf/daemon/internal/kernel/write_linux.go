@@ -47,18 +47,20 @@ func (f *FIB) requestFor(p lsdb.Prefix, s slot) request {
 func (f *FIB) writeBatch() bool {
 	f.mu.Lock()
 	f.batch = f.batch[:0]
+	f.slots.Warm(f.queue[:min(len(f.queue), batchRequests)])
 	taken := 0
 	for size := 0; taken < min(len(f.queue), batchRequests) && size < batchBytes; taken++ {
 		p := f.queue[taken]
-		s := f.slots[p]
+		s := f.slots.Get(p)
 		delete(f.refused, p)
 		if s.meant() || s.installed {
 			f.batch = append(f.batch, f.requestFor(p, s))
 		}
 		if s.way == nil {
-			delete(f.slots, p)
+			f.slots.Delete(p)
 		} else {
-			f.slots[p], size = slot{way: s.way, barred: s.barred, installed: !s.barred}, size+len(*s.way)
+			f.slots.Set(p, slot{way: s.way, barred: s.barred, installed: !s.barred})
+			size += len(*s.way)
 		}
 	}
 	if f.queue = f.queue[taken:]; len(f.queue) == 0 {
@@ -101,9 +103,10 @@ func (f *FIB) noteRefusal(r request, err error) {
 		return // it went with its link
 	}
 	f.mu.Lock()
-	s := f.slots[r.prefix]
+	s := f.slots.Get(r.prefix)
 	s.installed = r.replace
-	f.slots[r.prefix], f.refused[r.prefix] = s, struct{}{}
+	f.slots.Set(r.prefix, s)
+	f.refused[r.prefix] = struct{}{}
 	f.stats.Errors++
 	f.mu.Unlock()
 	if f.retryAt.IsZero() {
@@ -120,7 +123,7 @@ func (f *FIB) retry() {
 		return
 	}
 	for p := range f.refused {
-		f.enqueue(p, f.slots[p])
+		f.enqueue(p, f.slots.Get(p))
 	}
 	f.retryDelay = min(2*f.retryDelay, lastRetry)
 	f.retryAt = time.Now().Add(f.retryDelay)
