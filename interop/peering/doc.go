@@ -22,5 +22,7 @@
 //	bgpls_linux_test.go     the topology as a second GoBGP and tshark see it
 //	package_linux_test.go   the Debian package, run as its service would be
 //	topology_linux_test.go  each router's printed database, read back as the lab
+//	measure_linux_test.go   benchmarks of many routes, and of failover
+//	hub_linux_test.go       one router with hundreds of neighbours, which crowd_linux_test.go plays
 //	soak_linux_test.go      a long run under churn, on request
 package peering

@@ -30,7 +30,7 @@ const settling = 7 * time.Second
 
 type measured struct {
 	*livenet.Network
-	b *testing.B
+	b testing.TB
 }
 
 func (m measured) must(err error) {
@@ -48,9 +48,10 @@ func (m measured) await(what string, done func() bool) {
 	}
 }
 
-func newMeasured(b *testing.B, t *topo.Topology, kinds ...livenet.Kind) measured {
-	labtest.Require(b, kinds...)
-	n, err := livenet.New(t, livenet.Options{Kinds: kinds, Binary: labtest.Binary(b)})
+func newMeasured(b testing.TB, t *topo.Topology, opts livenet.Options) measured {
+	labtest.Require(b, opts.Kinds...)
+	opts.Binary = labtest.Binary(b)
+	n, err := livenet.New(t, opts)
 	m := measured{n, b}
 	m.must(err)
 	b.Cleanup(func() { m.must(n.Close()) })
@@ -98,7 +99,7 @@ func BenchmarkExternals(b *testing.B) {
 		b.Run(string(kind), func(b *testing.B) {
 			pair := &topo.Topology{Routers: []string{"feeder", "learner"}}
 			pair.Join(0, 1, topo.DefaultCost)
-			m := newMeasured(b, pair, bird, kind)
+			m := newMeasured(b, pair, livenet.Options{Kinds: []livenet.Kind{bird, kind}})
 			feeder, learner := m.Routers[0], m.Routers[1]
 			var static strings.Builder
 			for i := range codec.ID(*externals) {
@@ -138,7 +139,7 @@ func BenchmarkFailover(b *testing.B) {
 				b.Fatal(err)
 			}
 			ring.Links[6].Ends[0].Cost, ring.Links[6].Ends[1].Cost = 100, 100 // so that r0 reaches r4 by r3
-			m := newMeasured(b, ring, slices.Repeat([]livenet.Kind{kind}, 7)...)
+			m := newMeasured(b, ring, livenet.Options{Kinds: slices.Repeat([]livenet.Kind{kind}, 7)})
 			m.must(m.Start(b.Context()))
 			var samples []time.Duration
 			for range trials {
