@@ -79,12 +79,15 @@ func (a *audience) wait(in *instance, prompt bool) (until time.Duration) {
 	if in.Flooded || key.Type != codec.TypeRouter || prompt && area.DB.WithoutDC() == 0 {
 		return until
 	}
+	if slices.ContainsFunc(r.byID[key.ID], func(n *neighbor) bool { return n.iface.area == area }) &&
+		area.Graph.Nodes()[area.Graph.Find(lsdb.Name{ID: key.ID})].Cost(area.Self) == lsdb.Unreachable {
+		until = max(until, in.Arrived+delivery.SuccessorWait)
+	}
+	if key.ID != r.cfg.RouterID || prompt {
+		return until
+	}
 	for n := range r.neighbors {
-		switch {
-		case n.iface.area != area:
-		case key.ID == n.id && area.Graph.Nodes()[area.Graph.Find(lsdb.Name{ID: n.id})].Cost(area.Self) == lsdb.Unreachable:
-			until = max(until, in.Arrived+delivery.SuccessorWait)
-		case key.ID == r.cfg.RouterID && !prompt && n.exchanging() && in.Arrived < n.since:
+		if n.iface.area == area && n.exchanging() && in.Arrived < n.since {
 			until = max(until, n.since+delivery.SuccessorWait)
 		}
 	}

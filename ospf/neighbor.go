@@ -74,6 +74,7 @@ func (i *iface) addNeighbor(id codec.ID, addr netip.Addr) *neighbor {
 	}
 	n.audience = i.audiences[len(i.audiences)-1]
 	n.audience.members, i.neighbors = append(n.audience.members, n), append(i.neighbors, n)
+	i.router.byID[id] = append(i.router.byID[id], n)
 	n.audience.channel.Join(&n.owed)
 	n.readXL()
 	n.setState(stateInit, "")
@@ -145,6 +146,9 @@ func (n *neighbor) kill(why string) {
 	n.stopHelping(why)
 	n.setState(stateGone, why)
 	i.neighbors, n.audience.members = without(i.neighbors, n), without(n.audience.members, n)
+	if i.router.byID[n.id] = without(i.router.byID[n.id], n); len(i.router.byID[n.id]) == 0 {
+		delete(i.router.byID, n.id)
+	}
 	if n.audience.channel.Leave(&n.owed); i.cfg.Type == PointToMultipoint {
 		i.audiences = without(i.audiences, n.audience)
 	}

@@ -40,6 +40,7 @@ type Router struct {
 	byIndex map[int][]*iface
 	ifaces  []*iface // by name
 	rota    []turn
+	byID    map[codec.ID][]*neighbor
 
 	// The site holds the databases and describes the interfaces. The next four read it.
 	site   site.Site
@@ -94,7 +95,7 @@ func New(now time.Duration, cfg Config, boot Boot) (*Router, error) {
 	}
 	r := &Router{
 		boot: boot, rng: rand.New(rand.NewPCG(boot.Seed, uint64(cfg.RouterID))), now: now, started: now, stopAt: never,
-		links: map[int]Link{}, byIndex: map[int][]*iface{},
+		links: map[int]Link{}, byIndex: map[int][]*iface{}, byID: map[codec.ID][]*neighbor{},
 		site: site.Site{ID: cfg.RouterID}, authSent: auth.Counter{Highest: boot.AuthSequence, Boots: boot.Count},
 		out: output{hops: map[*routing.Hops][]NextHop{}}, counters: Counters{Drops: map[DropReason]uint64{}},
 	}
