@@ -138,9 +138,9 @@ func (i *iface) kind() site.Kind {
 // drops a gateway that it also reaches by an OSPF route, as over a parallel link.
 func (i *iface) checkStockPeer() {
 	for _, n := range i.neighbors {
-		if in := i.area.RouterLSA(n.id); i.cfg.Type == PointToPoint && n.state == stateFull && in.Live() {
+		if in := i.area.RouterLSA(n.id); i.cfg.Type == PointToPoint && n.state == stateFull && (in.Live() || n.runsXL()) {
 			was := i.stockPeer
-			if i.stockPeer = in.Header().Options&codec.OptionDC == 0 && !n.runsXL(); i.stockPeer && !was {
+			if i.stockPeer = !n.runsXL() && in.Header().Options&codec.OptionDC == 0; i.stockPeer && !was {
 				i.introducedAt = i.router.now + time.Minute
 			}
 		}
