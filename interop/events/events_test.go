@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode"
 
+	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/interop/topo"
 )
 
@@ -87,12 +89,28 @@ func TestParseNamesTheLineAndCause(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
+	fuzzing.Tune(f)
 	f.Add(everyVerb)
-	f.Add(generated(48*time.Hour, 1).Format(network()))
+	f.Add(generated(12*time.Hour, 1).Format(network()))
+	for line := range strings.Lines(everyVerb) {
+		f.Add("version 1\n" + line)
+	}
 	f.Fuzz(func(t *testing.T, source string) {
-		script, err := Parse("f", source, network())
-		if err != nil {
+		var script Script
+		var err error
+		if fuzzing.Bounded(t, len(source), func() { script, err = Parse("f", source, network()) }); err != nil {
+			if !strings.HasPrefix(err.Error(), "f:") || strings.ContainsFunc(err.Error(), unicode.IsControl) {
+				t.Fatalf("the error does not name the file, or is not safe for a terminal: %q", err)
+			}
 			return
+		}
+		state, last := NewState(network()), time.Duration(0)
+		for _, e := range script {
+			if e.At < last || state.holds(e) || e.Kind == SetCost && (e.Cost < 1 || e.Cost > topo.MaxCost) {
+				t.Fatalf("%+v cannot be played", e)
+			}
+			state.Apply(e)
+			last = e.At
 		}
 		if again, err := Parse("f", script.Format(network()), network()); err != nil || !slices.Equal(again, script) {
 			t.Fatalf("%v came back as %v, %v", script, again, err)

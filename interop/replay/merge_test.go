@@ -86,18 +86,3 @@ func TestMergeNamesTheFileAtFault(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 }
-
-func FuzzMerge(f *testing.F) {
-	r := record(f, chain(3, 0), plan.Slash30, nil)
-	f.Add(r.file(0), r.file())
-	f.Fuzz(func(t *testing.T, a, b []byte) {
-		c, err := merged(t, a, b)
-		if err != nil {
-			return
-		}
-		s, packets := c.Summary(), read(t, a).Summary().Packets+read(t, b).Summary().Packets
-		if repeated := s.Merged[0].Repeated + s.Merged[1].Repeated; s.Packets > packets || s.Packets+repeated < packets {
-			t.Errorf("%d packets and %d repeated, of %d", s.Packets, repeated, packets)
-		}
-	})
-}

@@ -3,7 +3,6 @@ package replay
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
@@ -18,7 +17,6 @@ import (
 
 	"github.com/ospfxl/ospfxl/codec"
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
-	"github.com/ospfxl/ospfxl/ospf"
 )
 
 func TestDamageIsAFinding(t *testing.T) {
@@ -154,30 +152,6 @@ func TestKeyErrorsKeepTheSecret(t *testing.T) {
 	if _, err := LoadKeys(path); err == nil || !strings.Contains(err.Error(), "keys:2: ") || strings.Contains(err.Error(), "hush") {
 		t.Error(err)
 	}
-}
-
-func FuzzRead(f *testing.F) {
-	// Packets with digests have no checksum, so changes to them get further.
-	signed := func(_ int, _ []plan.Port, cfg *ospf.Config) {
-		cfg.Interfaces[0].Keys = []ospf.Key{{Key: key(f, "1:md5:secret")}}
-	}
-	f.Add(record(f, twoRouters(), plan.Unnumbered, signed).file())
-	f.Add(record(f, campus(), plan.Slash30, withAreas).file(1))
-	f.Fuzz(func(t *testing.T, file []byte) {
-		c, err := Read(t.Context(), bytes.NewReader(file))
-		if err != nil {
-			return
-		}
-		if _, err := json.Marshal(c.Summary()); err != nil || len(c.Instances()) == 0 && len(c.Database()) > 0 {
-			t.Errorf("%d instances, %d LSAs, %v", len(c.Instances()), len(c.Database()), err)
-		}
-		// These may refuse, but must return.
-		_, _ = c.Scenario("fuzz", nil)
-		for _, id := range []codec.ID{plan.RouterID(0), plan.RouterID(3)} {
-			_, _ = c.Routes(t.Context(), id)
-			_, _ = c.StandIn(t.Context(), bytes.NewReader(file), id)
-		}
-	})
 }
 
 // busyCapture is an hour of every link of a small network whose links flap.

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"unicode"
+
+	"github.com/ospfxl/ospfxl/internal/fuzzing"
 )
 
 func parse(source string) (*Topology, error) { return Read("f", strings.NewReader(source)) }
@@ -232,7 +234,12 @@ func TestErrorsNameFileAndLine(t *testing.T) {
 	}
 }
 
+func printable(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && unicode.IsControl(r) })
+}
+
 func FuzzParse(f *testing.F) {
+	fuzzing.Tune(f)
 	for _, files := range []map[string]string{goodFiles, badFiles} {
 		for source := range files {
 			f.Add([]byte(source))
@@ -245,16 +252,17 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(sampleText(f, file)))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		topology, err := parse(string(data))
-		if err != nil {
-			if !strings.HasPrefix(err.Error(), "f:") {
-				t.Fatalf("the error does not name the file: %v", err)
+		var topology *Topology
+		var err error
+		if fuzzing.Bounded(t, len(data), func() { topology, err = parse(string(data)) }); err != nil {
+			if !strings.HasPrefix(err.Error(), "f:") || !printable(err.Error()) {
+				t.Fatalf("the error does not name the file, or is not safe for a terminal: %q", err)
 			}
 			return
 		}
 		checkSound(t, topology)
 		checkLayout(t, topology)
-		if summary := topology.Summary(); strings.ContainsFunc(summary, func(r rune) bool { return r != '\n' && unicode.IsControl(r) }) {
+		if summary := topology.Summary(); !printable(summary) {
 			t.Fatalf("the summary is not safe for a terminal: %q", summary)
 		}
 	})

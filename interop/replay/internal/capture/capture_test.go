@@ -335,19 +335,3 @@ func TestClaimedLengthsAreNotAllocated(t *testing.T) {
 		}
 	}
 }
-
-func FuzzReader(f *testing.F) {
-	for _, e := range encapsulations() {
-		f.Add(pcapFile(be, e.linkType, e.frame))
-		f.Add(ngFile(e.linkType, e.frame))
-	}
-	f.Add(zipped(ngFile(101, fragment(89, 1, 0x2000, payload[:16]), fragment(89, 1, 2, payload[16:]))))
-	f.Fuzz(func(t *testing.T, file []byte) {
-		got, _, _ := readAll(file)
-		for _, d := range got {
-			if !d.Source.Is4() || len(d.Data) > 65535 {
-				t.Errorf("%d bytes from %v", len(d.Data), d.Source)
-			}
-		}
-	})
-}

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 )
@@ -145,6 +146,7 @@ func TestManualsExamplesAreValid(t *testing.T) {
 var namesAFile = regexp.MustCompile(`-file|\\`)
 
 func FuzzConfig(f *testing.F) {
+	fuzzing.Tune(f)
 	f.Add(strings.Replace(expect.File(f, "testdata/full.toml"), "secret-file", "secret", 1))
 	f.Add("router-id = 1\ninterface = [{ name = 'a', key = [{ id = 1 }] }]\n[a.b]\nc.d = [[{ e = 1 }]]")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -32,7 +32,9 @@ func TestRecognizes(t *testing.T) {
 
 const installs = "router id 1.1.1.1; protocol kernel { learn; ipv4 { export all; }; }\n"
 
-func TestProtocols(t *testing.T) {
+func TestProtocols(t *testing.T) { protocolsCases(t) }
+
+func protocolsCases(t testing.TB) {
 	importtest.Cases(t, bird.Convert, map[string][]string{
 		"protocol ospf v3 {} protocol ospf { disabled; }": {"there is no enabled"},
 		"protocol ospf {}":                                                         {`router-id = "10.1.0.1"`, `{ deny = "0.0.0.0/0", max-length = 32 }`, "no kernel protocol"},
@@ -50,7 +52,9 @@ func TestProtocols(t *testing.T) {
 	})
 }
 
-func TestInterfaces(t *testing.T) {
+func TestInterfaces(t *testing.T) { interfacesCases(t) }
+
+func interfacesCases(t testing.TB) {
 	for text, want := range map[string][]string{
 		`interface "*" { cost 5; };`:                                                     {`name = "lo" area = "0.0.0.0" passive = true [[interface]] name = "*" area = "0.0.0.0" cost = 5`},
 		`interface "e*" { cost 5; }; interface "eth0";`:                                  {`!name = "eth0"`, "earlier statements take all"},
@@ -68,7 +72,9 @@ func TestInterfaces(t *testing.T) {
 	}
 }
 
-func TestFilters(t *testing.T) {
+func TestFilters(t *testing.T) { filtersCases(t) }
+
+func filtersCases(t testing.TB) {
 	const ten = `filter = [ { permit = "10.0.0.0/8", max-length = 32 }, ]`
 	for text, want := range map[string][]string{
 		"filter f { if net ~ 10.0.0.0/8 then accept; }":                                        {ten, "![default-route]"},
@@ -80,13 +86,14 @@ func TestFilters(t *testing.T) {
 		"function g(prefix p) { if net ~ p then accept; } filter f { g(10.0.0.0/8); reject; }": {ten},
 		"filter f { if net !~ 10.0.0.0/8 && gw = 1.1.1.1 then reject; accept; }":               {ten, "gw = 1.1.1.1 then (import cannot", "are left out"},
 		"function g() { return g(); } filter f { if g() then accept; }":                        {"![[redistribute]]", "are left out"},
-		"function g(int n) { if n > 0 then { g(n - 1); g(n - 1); } } filter f { g(40); }":      {"million steps"},
 	} {
 		importtest.Cases(t, bird.Convert, map[string][]string{installs + text + "protocol ospf { ipv4 { export filter f; }; }": want})
 	}
 }
 
-func TestText(t *testing.T) {
+func TestText(t *testing.T) { textCases(t) }
+
+func textCases(t testing.TB) {
 	importtest.Cases(t, bird.Convert, map[string][]string{
 		"\nprotocol ospf {":       {"line 2: this { is never closed"},
 		"/*\n*/ ]":                {"line 2: this ] closes nothing"},
@@ -97,6 +104,11 @@ func TestText(t *testing.T) {
 
 		installs + `include "testdata/none"; protocol ospf {}`: {"no such file", "!error"},
 	})
+}
+
+func TestStepLimit(t *testing.T) {
+	const text = "function g(int n) { if n > 0 then { g(n - 1); g(n - 1); } } filter f { g(40); } protocol ospf { ipv4 { export filter f; }; }"
+	importtest.Cases(t, bird.Convert, map[string][]string{installs + text: {"million steps"}})
 }
 
 func TestIncludeLimits(t *testing.T) {
@@ -112,5 +124,9 @@ func TestIncludeLimits(t *testing.T) {
 
 func FuzzImport(f *testing.F) {
 	f.Add(strings.Replace(expect.File(f, "testdata/bird.conf"), `include "bird.d/*.conf";`, expect.File(f, "testdata/bird.d/filters.conf"), 1))
+	protocolsCases(f)
+	interfacesCases(f)
+	filtersCases(f)
+	textCases(f)
 	importtest.Fuzz(f, bird.Convert)
 }

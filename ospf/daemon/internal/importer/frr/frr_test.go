@@ -15,14 +15,16 @@ func TestFile(t *testing.T) {
 }
 
 // check runs cases whose lines are parted by semicolons, after a start that has opened "router ospf".
-func check(t *testing.T, cases map[string][]string) {
+func check(t testing.TB, cases map[string][]string) {
 	t.Helper()
 	for text, want := range cases {
 		importtest.Cases(t, frr.Convert, map[string][]string{strings.ReplaceAll("router ospf; router-id 1.1.1.1;"+text, ";", "\n"): want})
 	}
 }
 
-func TestShell(t *testing.T) {
+func TestShell(t *testing.T) { shellCases(t) }
+
+func shellCases(t testing.TB) {
 	check(t, map[string][]string{
 		"int e0; ip ospf area 0; int e1; ip o a 1; ip o c 5": {`name = "e0" area = "0.0.0.0" [[interface]] name = "e1" area = "0.0.0.1" cost = 5`},
 		"int e0; i o a 1":                                          {"(FRR refuses it: the abbreviation is ambiguous)", "!e0\""},
@@ -43,7 +45,9 @@ func TestShell(t *testing.T) {
 	})
 }
 
-func TestSettings(t *testing.T) {
+func TestSettings(t *testing.T) { settingsCases(t) }
+
+func settingsCases(t testing.TB) {
 	check(t, map[string][]string{
 		"timers lsa min-arrival 50; max-metric router-lsa on-shutdown 9":             {`stub-on-shutdown = "9s" min-ls-arrival = "50ms"`},
 		"graceful-restart helper enable; ospf abr-type standard":                     {"!helper", "!abr-type"},
@@ -67,7 +71,9 @@ func TestSettings(t *testing.T) {
 	})
 }
 
-func TestPolicy(t *testing.T) {
+func TestPolicy(t *testing.T) { policyCases(t) }
+
+func policyCases(t testing.TB) {
 	const lists = "; ip prefix-list A permit 10.0.0.0/8 le 32; ip prefix-list B deny 10.1.0.0/16; ip prefix-list B permit any;"
 	const static = "redistribute static route-map M" + lists
 	check(t, map[string][]string{
@@ -104,7 +110,9 @@ func TestPolicy(t *testing.T) {
 	})
 }
 
-func TestTextStaysText(t *testing.T) {
+func TestTextStaysText(t *testing.T) { textCases(t) }
+
+func textCases(t testing.TB) {
 	const simple = "int e0; ip ospf area 0; ip ospf authentication; ip ospf authentication-k "
 	check(t, map[string][]string{
 		`interface a"b*; ip ospf area 7`:   {`name = "a\"b\\*"`, "!error"},
@@ -137,5 +145,9 @@ func TestLimits(t *testing.T) {
 
 func FuzzImport(f *testing.F) {
 	f.Add(expect.File(f, "testdata/frr.conf"))
+	shellCases(f)
+	settingsCases(f)
+	policyCases(f)
+	textCases(f)
 	importtest.Fuzz(f, frr.Convert)
 }

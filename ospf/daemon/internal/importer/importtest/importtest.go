@@ -8,6 +8,7 @@ import (
 	"testing"
 	"unicode"
 
+	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
@@ -53,10 +54,14 @@ func File(t *testing.T, dialect importer.Dialect, path, wantPath string) {
 }
 
 // Cases checks that the transcript of each text has some parts, and lacks those that start
-// with "!". There, each run of white space counts as one space.
-func Cases(t *testing.T, dialect importer.Dialect, cases map[string][]string) {
+// with "!". There, each run of white space counts as one space. For a fuzz target, the texts become seeds instead.
+func Cases(t testing.TB, dialect importer.Dialect, cases map[string][]string) {
 	t.Helper()
 	for text, parts := range cases {
+		if f, seeding := t.(*testing.F); seeding {
+			f.Add(text)
+			continue
+		}
 		got := Transcript(dialect, text, "")
 		for _, part := range parts {
 			part, lacks := strings.CutPrefix(part, "!")
@@ -67,21 +72,28 @@ func Cases(t *testing.T, dialect importer.Dialect, cases map[string][]string) {
 	}
 }
 
-// Fuzz checks that whatever the input, the result is TOML with known keys, though a
-// value may be out of range, and that nothing printed could drive a terminal.
+// Fuzz checks that whatever the input, the result is always the same TOML with known keys, that
+// it loads unless an error says otherwise, and that nothing printed could drive a terminal.
 func Fuzz(f *testing.F, dialect importer.Dialect) {
+	fuzzing.Tune(f)
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.Contains(text, "include") {
 			t.Skip("it could name any file")
 		}
-		got := Transcript(dialect, text, "")
+		var got string
+		const steps = 100_000 // as bytes, what the million steps of a short filter may cost
+		fuzzing.Bounded(t, len(text)+steps, func() { got = Transcript(dialect, text, "") })
+		if again := Transcript(dialect, text, ""); again != got {
+			t.Errorf("first\n%s\nand then\n%s", got, again)
+		}
 		if strings.ContainsFunc(got, func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }) {
 			t.Errorf("%q is not all printable", got)
 		}
 		if _, err := settings.Parse("c", []byte(got)); err != nil {
 			t.Fatalf("%v in\n%s", err, got)
 		}
-		if _, err := config.Parse("c", []byte(got)); strings.Contains(fmt.Sprint(err), ": unknown key;") {
+		_, err := config.Parse("c", []byte(got))
+		if err != nil && (!strings.Contains(got, "\n# error: ") || strings.Contains(err.Error(), ": unknown key;")) {
 			t.Errorf("%v in\n%s", err, got)
 		}
 	})
