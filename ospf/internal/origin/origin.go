@@ -161,7 +161,8 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 		o.rival = in.Header().Sequence
 	}
 	// No indication-LSA tells of a stock router two areas from the backbone (RFC 1793 §2.5.1). Only the flush does.
-	if s.Area == nil && in != nil && in.Flushed() && o.last != nil && o.last.DoNotAge() && o.rival == o.last.Header().Sequence {
+	refused := in != nil && in.Flushed() && o.last != nil && o.last.DoNotAge() && o.rival == o.last.Header().Sequence
+	if refused && s.Area == nil {
 		o.ages = o.ages || in.Arrived < o.last.Arrived+2*answerTime
 	}
 	switch {
@@ -173,6 +174,7 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 		if o.last != nil && o.rival != o.last.Header().Sequence {
 			o.paced = in.Arrived + min(2*(in.Arrived-o.last.Arrived), answerTime)
 		}
+	case refused: // for its DoNotAge bit; a twin would also outbid our router-LSA
 	case in != nil && o.rival == earlier: // a copy that missed our flush; a twin's answers have new numbers
 	case in.Live() && o.last != nil && in.Born()+transit < o.last.Arrived: // it is older than what it would answer
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
