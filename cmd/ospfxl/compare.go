@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/memory"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/compare"
@@ -68,12 +69,15 @@ func (o *compareCommand) run(cmd *cobra.Command, _ []string) error {
 	if err := o.load(cmd); err != nil {
 		return err
 	}
-	o.config.Progress = render.RunsDone(cmd.ErrOrStderr())
+	budget, restore := memory.Manage(cmd.ErrOrStderr())
+	defer restore()
+	progress := render.StartProgress(cmd.Context(), cmd.ErrOrStderr())
+	o.config.Admit, o.config.Advance = budget.Admit, progress.Set
 	result, err := compare.Run(cmd.Context(), o.config)
-	if err != nil {
+	if progress.Stop(); err != nil {
 		return err
 	}
-	return o.output.EmitComparison(cmd.OutOrStdout(), result)
+	return o.output.EmitComparison(cmd.Context(), cmd.OutOrStdout(), result)
 }
 
 // load reads the files. A script sets the model and the duration, unless flags do.

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/live"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/events"
@@ -132,6 +133,7 @@ func (c *labCommand) load(cmd *cobra.Command) (err error) {
 
 func (c *labCommand) run(cmd *cobra.Command, _ []string) error {
 	if c.containerlab == "" && !lab.Privileged() {
+		interrupt.Manage(cmd.Context())
 		status, err := lab.Rerun(cmd.Context())
 		if status != 0 {
 			os.Exit(status) // the other run has said why

@@ -4,28 +4,28 @@
 // Each subcommand has a file here, with its help, its flags and a call. flags.go
 // has the flags that several share. The work is done in these packages:
 //
-//	internal/process  run and restart: the router as a process
-//	internal/show     a running router's answers, in words
-//	internal/monitor  web: the same on a page
-//	internal/migrate  import
-//	internal/inspect  replay
-//	internal/live     lab
-//	internal/input    topologies, captures and keys
-//	internal/study    sim --seeds and merge: means and spreads
-//	internal/results  printing and saving a measurement
-//	internal/render   tables, JSON, progress, and escaping for terminals
+//	internal/process    run and restart: the router as a process
+//	internal/show       a running router's answers, in words
+//	internal/monitor    web: the same on a page
+//	internal/migrate    import
+//	internal/inspect    replay
+//	internal/live       lab
+//	internal/input      topologies, captures and keys
+//	internal/study      sim --seeds and merge: means and spreads
+//	internal/results    printing and saving a measurement
+//	internal/memory     what a simulation may take
+//	internal/interrupt  ending any command on a signal
+//	internal/render     tables, JSON, progress, and escaping for terminals
 package main
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
 
@@ -54,10 +54,7 @@ func streams(cmd *cobra.Command) render.Streams {
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	status := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
-	stop()
-	os.Exit(status)
+	os.Exit(execute(interrupt.Context(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
 // execute runs a command line and returns its exit status.
@@ -66,9 +63,5 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(args)
 	root.SetOut(render.Escaped(stdout))
 	root.SetErr(render.Escaped(stderr))
-	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(root.ErrOrStderr(), "ospfxl:", err)
-		return 1
-	}
-	return 0
+	return interrupt.Run(ctx, root.ErrOrStderr(), root.ExecuteContext)
 }

@@ -53,5 +53,5 @@ func merge(cmd *cobra.Command, args []string, output results.Output) error {
 	for _, sentence := range duplicates {
 		fmt.Fprintln(std.Err, sentence)
 	}
-	return output.EmitStudy(std.Out, s)
+	return output.EmitStudy(cmd.Context(), std.Out, s)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/memory"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/study"
@@ -100,13 +101,13 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) (err error) {
 		entries = append(entries, study.Entry{Result: result, Network: network})
 	}
 	if c.series.Seeds == nil {
-		return c.output.Emit(cmd.OutOrStdout(), report.Report{Source: "sim", Result: all[0], Topology: c.options.Topology})
+		return c.output.Emit(cmd.Context(), cmd.OutOrStdout(), report.Report{Source: "sim", Result: all[0], Topology: c.options.Topology})
 	}
 	s, _, err := study.New(entries)
 	if err != nil {
 		return err
 	}
-	return c.output.EmitStudy(cmd.OutOrStdout(), s)
+	return c.output.EmitStudy(cmd.Context(), cmd.OutOrStdout(), s)
 }
 
 // simFlags are the settings of a simulation, but for its network and its events.
@@ -161,7 +162,11 @@ func (c *simFlags) simulate(cmd *cobra.Command, output *results.Output) ([]*sim.
 	if series.Seeds == nil {
 		series.Seeds = []uint64{o.Seed}
 	}
-	o.Progress = render.Progress(cmd.ErrOrStderr())
+	budget, restore := memory.Manage(cmd.ErrOrStderr())
+	defer restore()
+	progress := render.StartProgress(cmd.Context(), cmd.ErrOrStderr())
+	defer progress.Stop()
+	o.Admit, o.Progress = budget.Admit, progress.Set
 	all, err := sim.Repeat(cmd.Context(), o, series)
 	for _, result := range all {
 		maps.Copy(result.Settings, givenSettings(cmd))

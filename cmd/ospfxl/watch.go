@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/show"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
@@ -20,6 +21,7 @@ func newWatch() *cobra.Command {
 and each notice, until it is interrupted or the router stops.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			interrupt.Expect(cmd.Context())
 			return q.Watch(cmd.Context(), func(e daemon.Event) error {
 				if q.json {
 					return json.NewEncoder(cmd.OutOrStdout()).Encode(e)

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/input"
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/show"
 	"github.com/ospfxl/ospfxl/interop/monitor"
 	"github.com/ospfxl/ospfxl/ospf"
@@ -29,6 +30,7 @@ forward the port with "ssh -L 8089:127.0.0.1:8089 ROUTER".`,
 				Target: input.Target, Event: show.Event, Explanations: show.Explanations,
 				Headline: func(s ospf.XLStatus) ospf.Saving { return show.OwnLinks(s.Saving, s.SparedBeyond) },
 			}
+			interrupt.Expect(cmd.Context())
 			return monitor.Serve(cmd.Context(), q.Client, words, address, cmd.OutOrStdout())
 		},
 	})

@@ -14,7 +14,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -58,6 +57,10 @@ type Config struct {
 	Options
 	// Progress, if not nil, is called after each run, one call at a time.
 	Progress func(done, total int)
+	// Advance, if not nil, is also told during the runs how much is done, from 0 to 1.
+	Advance func(done float64)
+	// Admit, if not nil, decides on the runs at once from their memory, as in sim.Options.
+	Admit func(shared, each int64, most int) (atOnce int, err error)
 }
 
 // Defaults returns a Config that lacks only a topology.
@@ -79,18 +82,29 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	for _, name := range names {
 		outcomes[name] = make([]network.Outcome, c.Seeds)
 	}
+	workers, err := c.workers(c.Seeds * len(names))
+	if err != nil {
+		return nil, err
+	}
 	result := newResult(c)
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(c.workers())
+	group.SetLimit(workers)
 	var progress sync.Mutex
-	done := 0
+	done, parts := 0, 0.0
+	advance := func(part float64) {
+		progress.Lock()
+		defer progress.Unlock()
+		if parts += part; c.Advance != nil {
+			c.Advance(min(1, parts/float64(c.Seeds*len(names))))
+		}
+	}
 	for i := 0; i < c.Seeds && ctx.Err() == nil; i++ {
 		seed := c.Seed + uint64(i)
 		script := c.script(seed)
 		result.Seeds, result.Events = append(result.Seeds, seed), result.Events+len(script)
 		for _, name := range names {
 			group.Go(func() (err error) {
-				setup := network.Setup{Topology: c.Topology, Script: script, Duration: c.Duration, Seed: seed}
+				setup := network.Setup{Topology: c.Topology, Script: script, Duration: c.Duration, Seed: seed, Advance: advance}
 				if outcomes[name][i], err = network.Run(ctx, settings.complete(name, setup)); err != nil {
 					return explain(name, seed, err)
 				}
@@ -155,12 +169,6 @@ func (c Config) links() (links int) {
 		links += len(link.Ends) * (len(link.Ends) - 1) / 2
 	}
 	return links
-}
-
-// workers is how many runs go on at once: no more than fit in the memory of one at the limit.
-func (c Config) workers() int {
-	links := max(1, c.links())
-	return min(runtime.GOMAXPROCS(0), maxWorkers, maxLinks*maxLinks/(links*links))
 }
 
 func (c Config) expectedEvents() float64 {

@@ -9,19 +9,20 @@ import (
 // mostAtOnce bounds the runs in progress if nothing is known of the memory.
 const mostAtOnce = 4
 
-// The bytes of live heap that each thing costs when a run's heap is at its largest.
+// The bytes of live heap that each thing costs when a run's heap is at its largest, which is in
+// the first convergence. Most are named after the fields of size.
 // TestMemoryEstimate holds them against real runs.
 const (
-	routerBytes   = 6_000
-	portBytes     = 7_500
-	neighborBytes = 4_400
-	greetedBytes  = 8
-	nodeBytes     = 100
-	edgeBytes     = 460
-	leafBytes     = 270
-	routeBytes    = 50
+	routerBytes   = 4_000
+	portBytes     = 10_000
+	neighborBytes = 4_000
+	greetedBytes  = 10
+	nodeBytes     = 50
+	edgeBytes     = 370
+	leafBytes     = 235
+	routeBytes    = 70
 	// copyBytes is for each copy of a summary or external, while they all flood at the start.
-	copyBytes = 80
+	copyBytes = 85
 	// outageBytes is for each pair of routers, with transients.
 	outageBytes = 32
 	// eventBytes is for each event in a script, and the copies that drawing it takes.

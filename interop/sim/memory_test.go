@@ -1,13 +1,16 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
+	"flag"
 	"math"
 	"runtime"
 	"testing"
 	"time"
 
 	"github.com/ospfxl/ospfxl/interop/events"
+	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/interop/topo"
 )
 
@@ -44,25 +47,34 @@ func weigh(t *testing.T, o Options) (estimate, peak int64) {
 	return estimate, peak
 }
 
-// With -v this prints the figures from which the table in memory.go is set.
+var large = flag.Bool("large", false, "hold the memory estimate against networks of about 100 MB, which takes a minute")
+
+// With -v -large this prints the figures from which the table in memory.go is set.
 func TestMemoryEstimate(t *testing.T) {
 	const factor = 1.5
-	for _, c := range []struct {
-		name, topology string
-		edit           func(*Options)
+	for i, c := range []struct {
+		name, small, large string
+		edit               func(*Options)
 	}{
-		{"lattice", "grid:7x7", func(*Options) {}},
-		{"fabric", "clos:8x16", func(*Options) {}},
-		{"LAN", "ring:30", onOneLAN},
-		{"externals", "grid:4x4", func(o *Options) { o.Workload.Externals = 500 }},
-		{"areas", "grid:6x6", func(o *Options) { o.Workload.Areas = 3 }},
-		{"numbered", "ring:40", func(o *Options) { o.Addressing, o.Transients = "p2p30", true }},
+		{"lattice", "grid:7x7", "grid:18x18", func(*Options) {}},
+		{"LAN", "ring:30", "ring:100", onOneLAN},
+		{"externals", "grid:3x3", "grid:10x10", func(o *Options) { o.Workload.Externals = 1000 }},
+		{"fabric", "clos:8x16", "clos:10", func(*Options) {}},
+		{"areas", "grid:6x6", "grid:11x11", func(o *Options) { o.Workload.Areas = 3 }},
+		{"numbered", "ring:40", "ring:200", func(o *Options) { o.Addressing, o.Transients = "p2p30", true }},
 	} {
-		o := options(t, c.topology, time.Second)
+		if testing.Short() && i > 2 {
+			break
+		}
+		o := options(t, c.small, time.Second)
+		if *large {
+			o = options(t, c.large, time.Second)
+		}
 		c.edit(&o)
 		estimate, peak := weigh(t, o)
+		size := sizeOf(o.Topology, bareRun(t, &o, nil).load, plan.Addressing(cmp.Or(o.Addressing, "unnumbered")))
 		ratio := float64(estimate) / float64(peak)
-		if t.Logf("%s: estimated %d, found %d: %.2f times", c.name, estimate, peak, ratio); ratio < 1/factor || ratio > factor {
+		if t.Logf("%s: estimated %d, found %d: %.2f times, for %+v", c.name, estimate, peak, ratio, size); ratio < 1/factor || ratio > factor {
 			t.Errorf("%s: the estimate is off by more than a factor of %v", c.name, factor)
 		}
 	}

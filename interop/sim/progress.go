@@ -12,18 +12,36 @@ import (
 
 // progress sums the parts of all runs that are done.
 type progress struct {
-	mu     sync.Mutex
-	runs   int
-	done   float64
-	report func(float64)
+	mu   sync.Mutex
+	done float64
+	// abreast lists the runs if all go at once. They then take as long as the slowest.
+	abreast []*run
+	report  func(float64)
 }
 
-// advance notes that a part of one run is done.
-func (p *progress) advance(part float64) {
+// note says how much of one run is done.
+func (p *progress) note(g *gauge, done float64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.done += part / float64(p.runs); p.report != nil {
-		p.report(min(p.done, 1))
+	p.done, g.told = p.done+(done-g.told)*g.weight, done
+	done = min(p.done, 1)
+	for _, r := range p.abreast {
+		done = min(done, r.gauge.told)
+	}
+	if p.report != nil {
+		p.report(done)
+	}
+}
+
+// follow gives gauges to the runs of one seed, which are that part of the whole.
+func (p *progress) follow(runs []*run, s size, part float64) {
+	var total float64
+	for _, r := range runs {
+		r.gauge = newGauge(r, s, p)
+		total += r.gauge.total
+	}
+	for _, r := range runs {
+		r.gauge.weight = part * r.gauge.total / total
 	}
 }
 
@@ -37,20 +55,23 @@ func (p *progress) close() {
 // The processor time that each thing takes, in roughly microseconds. Only their
 // proportions matter: they make progress keep pace with the clock.
 const (
-	// copyWork is for one LSA copy, with all that it causes.
-	copyWork = 8.0
+	// nodeCopyWork and leafCopyWork are for one copy of such an LSA in the first convergence,
+	// with all that it causes. plainCopyWork is for a copy later on.
+	nodeCopyWork, leafCopyWork, plainCopyWork = 8.0, 3.5, 3.0
 	// helloWork is for a Hello that is heard, and greetedWork for each router ID in it.
-	helloWork, greetedWork = 1.5, 0.01
-	// nodeWork is for each node in each database, when a link changes.
-	nodeWork = 0.9
+	helloWork, greetedWork = 2.0, 0.005
+	// heldWork is for each LSA in each database when a link changes, with plain flooding and with XL.
+	heldWork, heldWorkWithXL = 0.3, 0.03
 )
 
 // A gauge tells how much of one run is done, by the work that it expects. Virtual time
 // would not do: the first convergence is over in seconds of it, and events come in bursts.
 type gauge struct {
 	whole *progress
-	// total is the work of the run. The rest are its prices.
-	total, perEvent, perSecond, perWarmUpSecond float64
+	// total is the work of the run, and weight its part of the whole.
+	total, weight float64
+	// These are the prices that make up the total.
+	perCopy, perEvent, perSecond, perWarmUpSecond float64
 	// copies counts those of the first convergence, up to the number expected.
 	copies, expected float64
 	// start is when the script began, or zero before that.
@@ -63,18 +84,20 @@ func newGauge(r *run, s size, whole *progress) gauge {
 	g := gauge{whole: whole, perWarmUpSecond: hellos, perSecond: hellos}
 	// A router-LSA floods once with its first adjacency, and again with the rest.
 	g.expected = 2*s.nodeCopies + s.leafCopies
-	refreshed := 1.0
-	if r.judged && !r.NoRefreshReduction {
-		refreshed -= r.Share
+	g.perCopy = (2*s.nodeCopies*nodeCopyWork + s.leafCopies*leafCopyWork) / max(g.expected, 1)
+	var share float64
+	if r.judged {
+		share = r.Share
 	}
-	g.perSecond += refreshed * (s.nodeCopies + s.leafCopies) * copyWork / ospf.DefaultConfig().RefreshInterval.Seconds()
-
-	due := sort.Search(len(r.Script), func(i int) bool { return r.Script[i].At > r.Duration })
-	if due > 0 {
-		churn := float64(len(r.load.Churn)) / float64(due)
-		g.perEvent = (1-churn)*s.nodes*nodeWork + s.ports*copyWork
+	refreshes := (s.nodeCopies + s.leafCopies) * plainCopyWork / ospf.DefaultConfig().RefreshInterval.Seconds()
+	if !r.NoRefreshReduction {
+		refreshes *= 1 - share
 	}
-	g.total = 1 + g.expected*copyWork + warmUp.Seconds()*hellos + float64(due)*g.perEvent + r.Duration.Seconds()*g.perSecond
+	g.perSecond += refreshes
+	due := float64(sort.Search(len(r.Script), func(i int) bool { return r.Script[i].At > r.Duration }))
+	ofLinks := 1 - float64(len(r.load.Churn))/max(due, 1)
+	g.perEvent = 2*s.ports*plainCopyWork + ofLinks*(s.nodes+s.leaves)*((1-share)*heldWork+share*heldWorkWithXL)
+	g.total = 1 + g.expected*g.perCopy + warmUp.Seconds()*hellos + due*g.perEvent + r.Duration.Seconds()*g.perSecond
 	return g
 }
 
@@ -85,20 +108,15 @@ func (g *gauge) saw(packet []byte) {
 	}
 }
 
-// tell reports how far the run has come, in steps of a ten-thousandth or more.
+// tell reports how far the run has come.
 func (r *run) tell() {
-	const step, nearlyAll = 1e-4, 0.999
+	const nearlyAll = 0.999
 	g, now := &r.gauge, r.net.Now()
-	work := g.copies*copyWork + min(now, warmUp).Seconds()*g.perWarmUpSecond
+	work := g.copies*g.perCopy + min(now, warmUp).Seconds()*g.perWarmUpSecond
 	if g.start > 0 {
-		work += (g.expected-g.copies)*copyWork + float64(r.played)*g.perEvent + (now-g.start).Seconds()*g.perSecond
+		work += (g.expected-g.copies)*g.perCopy + float64(r.played)*g.perEvent + (now-g.start).Seconds()*g.perSecond
 	}
-	if done := min(work/g.total, nearlyAll); g.whole != nil && done > g.told+step {
-		g.reach(done)
+	if done := min(work/g.total, nearlyAll); g.whole != nil && done > g.told {
+		g.whole.note(g, done)
 	}
-}
-
-func (g *gauge) reach(done float64) {
-	g.whole.advance(done - g.told)
-	g.told = done
 }

@@ -10,7 +10,7 @@ import (
 // watched returns a run that reports its progress.
 func watched(t *testing.T, o *Options, report func(done float64)) *run {
 	r := bareRun(t, o, make([]bool, len(o.Topology.Routers)))
-	r.gauge = newGauge(r, sizeOf(o.Topology, r.load, r.addressing), &progress{runs: 1, report: report})
+	(&progress{report: report}).follow([]*run{r}, sizeOf(o.Topology, r.load, r.addressing), 1)
 	return r
 }
 

@@ -13,7 +13,7 @@ type size struct {
 	// neighbors counts ordered pairs of routers on a link, and greeted the router IDs
 	// in the Hellos that they hear from each other.
 	neighbors, greeted float64
-	// nodes counts router-LSAs and network-LSAs in databases, and edges the links in those.
+	// nodes counts router-LSAs and network-LSAs in databases, and edges the links and subnets in those.
 	nodes, edges float64
 	// leaves counts summaries and externals in databases.
 	leaves float64
@@ -23,7 +23,7 @@ type size struct {
 }
 
 func sizeOf(t *topo.Topology, load *workload.Load, addressing plan.Addressing) size {
-	type tally struct{ members, borders, lans, ports, prefixes float64 }
+	type tally struct{ members, borders, lans, ports, subnets, prefixes float64 }
 	division := load.Division
 	areas := make([]tally, max(division.Count, 1))
 	s := size{routers: float64(len(t.Routers))}
@@ -51,7 +51,7 @@ func sizeOf(t *topo.Topology, load *workload.Load, addressing plan.Addressing) s
 			a.lans++
 		}
 		if link.LAN || addressing != plan.Unnumbered {
-			a.prefixes, prefixes = a.prefixes+1, prefixes+1
+			a.subnets, a.prefixes, prefixes = a.subnets+1, a.prefixes+1, prefixes+1
 		}
 	}
 	externals := float64(len(load.Standing) + load.Churning())
@@ -64,7 +64,7 @@ func sizeOf(t *topo.Topology, load *workload.Load, addressing plan.Addressing) s
 			}
 		}
 		s.nodes += a.members * (a.members + a.lans)
-		s.edges += a.members * a.ports
+		s.edges += a.members * (a.ports + a.subnets)
 		s.leaves += a.members * summaries
 		copies := max(0, a.ports+2*a.lans-a.members+1) // on every port but the one that it came by
 		s.nodeCopies += copies * (a.members + a.lans)

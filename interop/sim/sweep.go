@@ -101,7 +101,7 @@ func newExperiment(o Options, s Series) (_ *experiment, err error) {
 			e.settings = append(e.settings, s)
 		}
 	}
-	e.progress = &progress{report: o.Progress, runs: e.runs()}
+	e.progress = &progress{report: o.Progress}
 	e.addressing, err = plan.ParseAddressing(o.Addressing)
 	return e, err
 }
@@ -144,6 +144,9 @@ func (e *experiment) conduct(ctx context.Context) error {
 			}
 		}
 		runs, ended := e.prepare(e.Seeds[i], load, size), new(atomic.Int32)
+		if len(e.Seeds) == 1 && len(runs) <= atOnce {
+			e.progress.abreast = runs
+		}
 		for _, r := range runs {
 			group.Go(func() error {
 				if err := r.perform(playing); err != nil {
@@ -187,8 +190,8 @@ func (e *experiment) prepare(seed uint64, load *workload.Load, size size) []*run
 	}
 	for _, r := range runs {
 		r.load, r.addressing = load, e.addressing
-		r.gauge = newGauge(r, size, e.progress)
 	}
+	e.progress.follow(runs, size, 1/float64(len(e.Seeds)))
 	return runs
 }
 
@@ -199,7 +202,7 @@ func (r *run) perform(ctx context.Context) error {
 	}
 	err := r.play(ctx)
 	if r.net, r.meter, r.outages, r.judge = nil, nil, nil, nil; err == nil {
-		r.gauge.reach(1)
+		r.gauge.whole.note(&r.gauge, 1)
 	}
 	return err
 }

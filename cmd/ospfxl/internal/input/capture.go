@@ -54,21 +54,22 @@ func Captures(args []string, std render.Streams) (CaptureSet, error) {
 	return set, nil
 }
 
-// A Capture is a capture being read. It shows progress if its size is known.
+// A Capture is a capture being read.
 type Capture struct {
 	// Name is for messages.
 	Name string
+	// Tell, if not nil, is told how many bytes each read took.
+	Tell func(bytes int)
 	from io.Reader
 	// file is what FromStart goes back in: the capture, or a copy of what came through a pipe.
 	file       *os.File
 	size, done int64
-	progress   func(float64)
 	cleanUp    []func()
 }
 
 // OpenCapture opens a file, or the input for "-". Only one that is to be read twice can start again.
 func OpenCapture(ctx context.Context, path string, twice bool, std render.Streams) (*Capture, error) {
-	in := &Capture{Name: "standard input", from: std.In, progress: render.Progress(std.Err)}
+	in := &Capture{Name: "standard input", from: std.In}
 	if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {
@@ -94,16 +95,20 @@ func OpenCapture(ctx context.Context, path string, twice bool, std render.Stream
 			in.Close()
 			return nil, err
 		}
+		_ = os.Remove(spool.Name()) // so that no exit leaves it behind; Windows refuses until it is closed
 		in.from, in.file = io.TeeReader(pipe, spool), spool
 		in.cleanUp = append(in.cleanUp, func() { spool.Close(); os.Remove(spool.Name()) })
 	}
 	return in, nil
 }
 
+// Size returns the bytes of a whole reading, or 0 while that is not known.
+func (in *Capture) Size() int64 { return in.size }
+
 func (in *Capture) Read(b []byte) (int, error) {
 	n, err := in.from.Read(b)
-	if in.done += int64(n); in.size > 0 {
-		in.progress(float64(in.done) / float64(in.size))
+	if in.done += int64(n); in.Tell != nil {
+		in.Tell(n)
 	}
 	return n, err
 }

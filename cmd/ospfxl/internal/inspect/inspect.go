@@ -63,7 +63,7 @@ func Run(ctx context.Context, r Request, std render.Streams) error {
 		err = errors.Join(err, results.Text(std.Out, rest))
 	}
 	if whatIf != nil {
-		err = errors.Join(err, r.Output.WriteFiles(whatIf.report), whatIf.Failure())
+		err = errors.Join(err, r.Output.WriteFiles(ctx, whatIf.report), whatIf.Failure())
 	}
 	if result.StandIn != nil {
 		err = errors.Join(err, result.StandIn.Failure())

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/results"
 	"github.com/ospfxl/ospfxl/interop/lab"
@@ -30,19 +31,38 @@ type Plan struct {
 func Run(ctx context.Context, p Plan, std render.Streams) error {
 	o := p.Options
 	if p.SaveScript != "" {
-		if err := os.WriteFile(p.SaveScript, []byte(o.Script.Format(o.Topology)), 0o666); err != nil {
+		err := results.WriteFile(ctx, p.SaveScript, func(w io.Writer) error {
+			_, err := io.WriteString(w, o.Script.Format(o.Topology))
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}
+	purpose := "taking the lab down"
+	if p.Containerlab != "" {
+		purpose = "finishing " + p.Containerlab
+	}
+	release, err := interrupt.Hold(ctx, purpose)
+	if err != nil {
+		return err
+	}
+	defer release()
 	if p.Containerlab != "" {
 		return lab.Export(p.Containerlab, o)
 	}
-	o.Progress = func(news string) { fmt.Fprintln(std.Err, news) }
-	err := p.play(ctx, o, std.Out)
-	if errors.Is(err, context.Canceled) {
-		return errors.New("interrupted; the lab has been taken down")
+	if p.Stay || p.Web != "" {
+		interrupt.Expect(ctx)
 	}
-	return err
+	o.Progress = func(news string) { fmt.Fprintln(std.Err, news) }
+	switch err := p.play(ctx, o, std.Out); {
+	case err == nil || ctx.Err() == nil:
+		return err
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w; the lab has been taken down", interrupt.Err)
+	default:
+		return fmt.Errorf("%w; %w", interrupt.Err, err)
+	}
 }
 
 func (p *Plan) play(ctx context.Context, o lab.Options, w io.Writer) error {
@@ -62,7 +82,7 @@ func (p *Plan) use(ctx context.Context, l *lab.Lab, w io.Writer) (failure error)
 		if err != nil {
 			return err
 		}
-		failure = p.Output.EmitLab(w, result, p.Options.Topology)
+		failure = p.Output.EmitLab(ctx, w, result, p.Options.Topology)
 	}
 	if p.Stay {
 		return errors.Join(failure, l.Console(ctx, os.Stdin, w))

@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/interrupt"
 	"github.com/ospfxl/ospfxl/ospf/daemon"
 )
 
@@ -59,5 +60,6 @@ func runOnce(ctx context.Context, o Options, logTo io.Writer, signals <-chan os.
 		return err
 	}
 	shed()
+	interrupt.Manage(ctx)
 	return daemon.Run(ctx, cfg, daemon.Options{Socket: o.Socket, StateFile: o.StateFile, Log: log, Signals: signals})
 }

@@ -3,10 +3,13 @@ package render
 import (
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"sync"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/term"
 )
 
 // Escaped returns a writer that spells out whatever a terminal would obey rather
@@ -19,6 +22,32 @@ type escaper struct {
 	mu sync.Mutex
 	// partial is the start of a character that the last write cut short.
 	partial []byte
+	// status is the width of a line of progress that stands on the terminal.
+	status int
+}
+
+func (e *escaper) isTerminal() bool {
+	file, ok := e.w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// setStatus shows a line of plain ASCII until the next write. An empty one clears it.
+func (e *escaper) setStatus(line string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if line == "" {
+		e.clearStatus()
+		return
+	}
+	e.status = max(e.status, len(line))
+	fmt.Fprintf(e.w, "\r%-*s", e.status, line)
+}
+
+func (e *escaper) clearStatus() {
+	if e.status > 0 {
+		fmt.Fprintf(e.w, "\r%*s\r", e.status, "")
+		e.status = 0
+	}
 }
 
 // Unwrap returns the terminal itself, for programs that the user runs on it.
@@ -27,6 +56,7 @@ func (e *escaper) Unwrap() io.Writer { return e.w }
 func (e *escaper) Write(p []byte) (int, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	e.clearStatus()
 	text := slices.Concat(e.partial, p)
 	out := make([]byte, 0, len(text))
 	for utf8.FullRune(text) {

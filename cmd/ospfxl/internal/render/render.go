@@ -7,7 +7,6 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
-	"time"
 )
 
 // JSON writes a value, indented.
@@ -43,32 +42,6 @@ func TableWithNotes(w io.Writer, rows [][]string, notes []string) error {
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n", strings.Join(notes, "\n"))
 	return err
-}
-
-// Progress returns a function that tells, every few seconds, how much of a long run is done.
-func Progress(w io.Writer) func(done float64) {
-	shown := time.Now()
-	return func(done float64) {
-		if time.Since(shown) < 5*time.Second || done >= 1 {
-			return
-		}
-		if shown = time.Now(); done == 0 {
-			fmt.Fprintln(w, "waiting for the first convergence")
-		} else {
-			fmt.Fprintf(w, "%.0f%% done\n", 100*done)
-		}
-	}
-}
-
-// RunsDone returns a function that tells, every few seconds, how many of many runs are done.
-func RunsDone(w io.Writer) func(done, total int) {
-	shown := time.Now()
-	return func(done, total int) {
-		if done < total && time.Since(shown) > 3*time.Second {
-			shown = time.Now()
-			fmt.Fprintf(w, "%d of %d runs done\n", done, total)
-		}
-	}
 }
 
 // Streams are a command's standard streams. Results go to Out, and progress and notes to Err.

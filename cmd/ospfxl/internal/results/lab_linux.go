@@ -1,6 +1,7 @@
 package results
 
 import (
+	"context"
 	"errors"
 	"io"
 	"maps"
@@ -13,7 +14,7 @@ import (
 )
 
 // EmitLab is [Output.Emit] for what a lab measured on a network.
-func (o Output) EmitLab(w io.Writer, result *lab.Result, network *topo.Topology) (err error) {
+func (o Output) EmitLab(ctx context.Context, w io.Writer, result *lab.Result, network *topo.Topology) (err error) {
 	maps.Copy(result.Settings, o.Settings)
 	r := report.Report{Source: "lab", Result: &result.Result, Topology: network, Notes: result.Notes()}
 	if o.JSON {
@@ -23,5 +24,5 @@ func (o Output) EmitLab(w io.Writer, result *lab.Result, network *topo.Topology)
 	} else {
 		err = Text(w, r)
 	}
-	return errors.Join(err, o.WriteFiles(r), result.Failure())
+	return errors.Join(err, o.WriteFiles(ctx, r), result.Failure())
 }

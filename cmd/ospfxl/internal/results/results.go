@@ -1,12 +1,13 @@
 // Package results prints and saves what a command has measured.
 //
 //	results.go    where a result goes, and checking that it can
+//	file.go       writing a file whole or not at all
 //	text.go       results for a terminal
 //	lab_linux.go  the lab's
 package results
 
 import (
-	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -96,51 +97,46 @@ func checkWritable(path string) error {
 }
 
 // Emit prints the result and writes its files. It fails if a forwarding check did.
-func (o Output) Emit(w io.Writer, r report.Report) error {
+func (o Output) Emit(ctx context.Context, w io.Writer, r report.Report) error {
 	var err error
 	if o.JSON {
 		err = render.JSON(w, study.Brief(r.Result))
 	} else {
 		err = Text(w, r)
 	}
-	return errors.Join(err, o.WriteFiles(r), r.Result.Failure())
+	return errors.Join(err, o.WriteFiles(ctx, r), r.Result.Failure())
 }
 
 // EmitComparison is [Output.Emit] for a comparison of algorithms, which has no saved form.
-func (o Output) EmitComparison(w io.Writer, result *compare.Result) (err error) {
+func (o Output) EmitComparison(ctx context.Context, w io.Writer, result *compare.Result) (err error) {
 	if o.JSON {
 		err = render.JSON(w, result)
 	} else {
 		err = comparisonText(w, result)
 	}
 	if o.Report != "" {
-		err = errors.Join(err, result.Page().WriteFile(o.Report))
+		err = errors.Join(err, WriteFile(ctx, o.Report, result.Page().Write))
 	}
 	return errors.Join(err, result.Err())
 }
 
 // EmitStudy is [Output.Emit] for results over seeds.
-func (o Output) EmitStudy(w io.Writer, s *study.Study) (err error) {
+func (o Output) EmitStudy(ctx context.Context, w io.Writer, s *study.Study) (err error) {
 	if o.JSON {
 		err = s.WriteJSON(w)
 	} else {
 		err = studyText(w, s)
 	}
-	return errors.Join(err, o.WriteFiles(s), s.Failure())
+	return errors.Join(err, o.WriteFiles(ctx, s), s.Failure())
 }
 
 // WriteFiles writes every file that was asked for, even if one fails.
-func (o Output) WriteFiles(r document) (err error) {
+func (o Output) WriteFiles(ctx context.Context, r document) (err error) {
 	if o.Report != "" {
-		err = r.Page().WriteFile(o.Report)
+		err = WriteFile(ctx, o.Report, r.Page().Write)
 	}
 	for _, path := range o.Save {
-		var b bytes.Buffer
-		failure := saveFormats[extension(path)](r, &b)
-		if failure == nil {
-			failure = os.WriteFile(path, b.Bytes(), 0o666)
-		}
-		err = errors.Join(err, failure)
+		err = errors.Join(err, WriteFile(ctx, path, func(w io.Writer) error { return saveFormats[extension(path)](r, w) }))
 	}
 	return err
 }

@@ -38,6 +38,8 @@ type Setup struct {
 	// Observe, if not nil, is called after every step and every event. The clock
 	// goes back to 0 after the first convergence.
 	Observe func(now time.Duration, state *events.State, tables forward.Tables)
+	// Advance, if not nil, is told of each further part of the run that is done. The parts sum to 1.
+	Advance func(part float64)
 }
 
 // Traffic counts what was sent.
@@ -97,7 +99,8 @@ func Run(ctx context.Context, s Setup) (Outcome, error) {
 	r.restartClock()
 	r.observe()
 	r.judge()
-	for _, e := range s.Script {
+	for i, e := range s.Script {
+		r.reach(1, i)
 		if err := r.runUntil(ctx, e.At); err != nil {
 			return Outcome{}, err
 		}
@@ -110,6 +113,7 @@ func Run(ctx context.Context, s Setup) (Outcome, error) {
 		return Outcome{}, err
 	}
 	r.checkForwarding()
+	r.reach(1, len(s.Script))
 	r.now = max(r.now, s.Duration)
 	r.outcome.Paths, r.outcome.Total = r.monitor.summary(), r.total()
 	for i := range r.machines {
@@ -139,12 +143,27 @@ type runner struct {
 	outcome Outcome
 	// open holds the time and the traffic at each event since the network was last quiet.
 	open []Aftermath
+	// told is the part of the run that is known to be done.
+	told float64
+}
+
+// reach tells of progress, given the part of the first convergence that is done and the events
+// played. The convergence takes about as long as an event on every fourth link.
+func (r *runner) reach(converged float64, played int) {
+	start := 1 + float64(len(r.graph.Arcs))/8
+	if done := (converged*start + float64(played)) / (start + float64(len(r.Script))); done > r.told && r.Advance != nil {
+		r.Advance(done - r.told)
+		r.told = done
+	}
 }
 
 func (r *runner) runUntil(ctx context.Context, end time.Duration) error {
 	for steps := 0; len(r.agenda) > 0 && r.agenda.Next() <= int64(end); steps++ {
-		if steps%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if steps%64 == 0 {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			r.reach(1-float64(r.monitor.faulty)/float64(len(r.machines)*len(r.machines)), 0)
 		}
 		if steps == patience {
 			return fmt.Errorf("%w within %d steps", ErrRestless, patience)
