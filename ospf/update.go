@@ -16,8 +16,14 @@ import (
 // meanLSALen is the average length that Config.MaxLSAs allows for.
 const meanLSALen = 256
 
+// fewLSAs are too few to gain from fetching their routes into the cache together.
+const fewLSAs = 8
+
 // receiveUpdate is §13.
 func (n *neighbor) receiveUpdate(lsas []codec.LSA) {
+	if len(lsas) > fewLSAs {
+		n.iface.router.table.Expect(lsas)
+	}
 	for _, lsa := range lsas {
 		if d := n.receiveLSA(lsa); d != nil {
 			n.refuse(d)

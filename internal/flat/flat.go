@@ -126,6 +126,11 @@ func (m *Map[K, V]) resize(size int) {
 	var zero V
 	old := m.slots
 	m.slots = make([]slot[K, V], size)
+	// A fresh page that is read before it is written takes two faults.
+	const slotsInPage = 128 // at least
+	for at := 0; at < size; at += slotsInPage {
+		m.slots[at].key = 0
+	}
 	for _, s := range old {
 		if s.value != zero {
 			m.slots[m.find(s.key)] = s

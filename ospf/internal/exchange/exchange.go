@@ -159,8 +159,22 @@ type Outcome struct {
 // Accept takes in the next packet in sequence (§10.6).
 func (x *Exchange) Accept(s Side, dd codec.DD, headers []codec.LSAHeader) Outcome {
 	x.received = dd
-	for _, h := range headers {
-		if fault := x.described(s, h); fault != "" {
+	// The lookups come first, so that the processor waits for their cache misses together.
+	ours := make([]*lsdb.Instance, 0, 128)
+	var db *lsdb.DB
+	for k, h := range headers {
+		if k == 0 || h.Type != headers[k-1].Type {
+			if db = s.DB(h.Type); db == nil {
+				break
+			}
+		}
+		ours = append(ours, db.Get(h.LSAKey))
+	}
+	for k, h := range headers {
+		if k == len(ours) {
+			return Outcome{Fault: fmt.Sprintf("it described %v, which does not belong here", h.LSAKey)}
+		}
+		if fault := x.described(s, h, ours[k]); fault != "" {
 			return Outcome{Fault: fault}
 		}
 	}
@@ -180,15 +194,11 @@ func (x *Exchange) Accept(s Side, dd codec.DD, headers []codec.LSAHeader) Outcom
 	return Outcome{Reply: true, Done: true}
 }
 
-// described takes in one header of a Database Description, or says why it cannot.
-func (x *Exchange) described(s Side, h codec.LSAHeader) (fault string) {
-	db := s.DB(h.Type)
-	if db == nil {
-		return fmt.Sprintf("it described %v, which does not belong here", h.LSAKey)
-	}
+// described takes in one header of a Database Description, or says why it cannot. ours may be nil.
+func (x *Exchange) described(s Side, h codec.LSAHeader, ours *lsdb.Instance) (fault string) {
 	x.NoteDC(h, s.Peer)
 	recency := 1
-	if ours := db.Get(h.LSAKey); ours != nil {
+	if ours != nil {
 		recency = h.Recency(ours.HeaderAt(s.Now))
 	}
 	if recency > 0 {

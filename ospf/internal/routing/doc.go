@@ -7,6 +7,7 @@
 //	nexthop.go    from first hops in the graph to interfaces and gateways (§16.1.1)
 //	routes.go     the sorted list that holds routes
 //	external.go   external routes (§16.4), a prefix at a time
+//	exit.go       the places where they leave the AS
 //	virtual.go    the paths of virtual links (§15, §16.7)
 //	summarize.go  what to summarize into each area (§12.4.3)
 //	nssa.go       what to translate out of an NSSA (RFC 3101 §3)

@@ -18,9 +18,7 @@ type externalTable struct {
 	externals flat.Map[lsdb.Prefix, externalEntry]
 	// rivals holds the further LSAs for a prefix, and all of type 7.
 	rivals map[lsdb.Prefix][]source
-	exits  map[exitKey]*exit
-	// latest is the exit that was last looked up, since most routes share a few.
-	latest *exit
+	exits  exits
 	// changed lists the prefixes to select again, and reselect asks for all.
 	changed  []lsdb.Prefix
 	reselect bool
@@ -37,8 +35,11 @@ const selectionsPerStep = 2048
 // Unselected reports whether [Table.SelectExternals] has work.
 func (t *externalTable) Unselected() bool { return len(t.changed)+len(t.selecting) > 0 }
 
+// An externalEntry names a prefix's first AS-external-LSA, if it has any, by its ID and its
+// exit. Pointers to a million LSAs in the order of a hash would double the collector's work.
 type externalEntry struct {
-	lsa  *lsdb.Instance
+	id   codec.ID
+	exit exitNumber
 	hops *Hops
 }
 
@@ -48,28 +49,14 @@ type source struct {
 	nssa *area
 }
 
-// An exit is where external routes leave the AS: an ASBR or a forwarding address.
-type exitKey struct {
-	asbr, forward codec.ID
-	nssa          *area
-}
-
-type exit struct {
-	key exitKey
-	route
-	users int
-	// moved is set during a calculation that changed the next hops.
-	moved bool
-}
-
 func (s source) exit() exitKey { return exitKey{s.in.Key().AdvRouter, s.in.External().Forward, s.nssa} }
 
-// exitAt returns an exit that is in use, or nil.
-func (t *externalTable) exitAt(key exitKey) *exit {
-	if t.latest == nil || t.latest.key != key {
-		t.latest = t.exits[key]
+// first returns the source that an entry stands for, which has no instance if there is none.
+func (t *Table) first(e externalEntry) source {
+	if e.exit == 0 {
+		return source{}
 	}
-	return t.latest
+	return source{in: t.site.AS.DB.Get(codec.LSAKey{Type: codec.TypeExternal, ID: e.id, AdvRouter: t.exits.numbered[e.exit].key.asbr})}
 }
 
 // usable returns the prefix of an LSA that can make a route (§16.4 steps 1 and 2).
@@ -99,27 +86,44 @@ func (t *Table) Crowded(lsa codec.LSA, replaced *lsdb.Instance) bool {
 // ReplaceExternal takes in a new instance of type 5, or of type 7 in an area. Either may be nil.
 func (t *Table) ReplaceExternal(a *site.Area, old, in *lsdb.Instance) {
 	nssa := t.beside(a)
-	if t.exits == nil {
-		t.rivals, t.exits = map[lsdb.Prefix][]source{}, map[exitKey]*exit{}
+	if t.rivals == nil {
+		t.rivals = map[lsdb.Prefix][]source{}
 	}
-	if p, ok := t.usable(in); ok {
+	p, comes := t.usable(in)
+	was, goes := t.usable(old)
+	if comes && goes && p == was && t.rivals[p] == nil && (source{in, nssa}).exit() == (source{old, nssa}).exit() {
+		t.changed = append(t.changed, p) // its entry stays as it is
+		return
+	}
+	if comes {
 		t.addSource(p, source{in, nssa})
 	}
-	if p, ok := t.usable(old); ok {
-		t.removeSource(p, source{old, nssa})
+	if goes {
+		t.removeSource(was, source{old, nssa})
 	}
+}
+
+// Expect prepares for [Table.ReplaceExternal] with the LSAs of a packet, which need not have been checked.
+func (t *Table) Expect(lsas []codec.LSA) {
+	prefixes := make([]lsdb.Prefix, 0, 64)
+	for _, lsa := range lsas {
+		if key := lsa.Key(); key.Type == codec.TypeExternal {
+			p, _ := lsdb.MaskedPrefix(key.ID, lsa.External().Mask)
+			prefixes = append(prefixes, p)
+		}
+	}
+	t.externals.Warm(prefixes)
 }
 
 func (t *Table) addSource(p lsdb.Prefix, s source) {
 	key := s.exit()
-	x := t.exitAt(key)
+	x := t.exits.find(key)
 	if x == nil {
-		x = &exit{key: key, route: t.resolveExit(key)}
-		t.exits[key] = x
+		x = t.exits.add(key, t.resolveExit(key))
 	}
 	x.users++
-	if e := t.externals.Get(p); e.lsa == nil && s.nssa == nil {
-		t.externals.Set(p, externalEntry{s.in, e.hops})
+	if e := t.externals.Get(p); e.exit == 0 && s.nssa == nil {
+		t.externals.Set(p, externalEntry{s.in.Key().ID, x.number, e.hops})
 	} else {
 		t.rivals[p] = append(t.rivals[p], s)
 	}
@@ -127,16 +131,13 @@ func (t *Table) addSource(p lsdb.Prefix, s source) {
 }
 
 func (t *externalTable) removeSource(p lsdb.Prefix, s source) {
-	x := t.exitAt(s.exit())
-	if x.users--; x.users == 0 {
-		delete(t.exits, x.key)
-		t.latest = nil
-	}
+	t.exits.release(s.exit())
 	rivals := t.rivals[p]
-	if e := t.externals.Get(p); e.lsa == s.in {
-		e.lsa = nil
+	if s.nssa == nil && !slices.Contains(rivals, s) {
+		e := externalEntry{hops: t.externals.Get(p).hops}
 		if k := slices.IndexFunc(rivals, func(other source) bool { return other.nssa == nil }); k >= 0 {
-			s, e.lsa = rivals[k], rivals[k].in
+			s = rivals[k]
+			e.id, e.exit = s.in.Key().ID, t.exits.find(s.exit()).number
 		}
 		t.externals.Set(p, e)
 	}
@@ -202,15 +203,15 @@ func (t *Table) Reselect() { t.reselect = true }
 
 // resolveExits finds the external routes that a new internal table may change.
 func (t *Table) resolveExits() {
-	anyChanged, anyMoved, allMoved := t.reselect, t.reselect, true
-	for key, x := range t.exits {
+	anyChanged, anyMoved := t.reselect, t.reselect
+	for key, x := range t.exits.byKey {
 		rt := t.resolveExit(key)
 		if x.moved = t.reselect || !rt.hops.equal(x.hops); !x.moved {
 			rt.hops = x.hops
 		} else if rt.hops != nil && x.hops != nil {
 			t.rerouted = true
 		}
-		anyChanged, anyMoved, allMoved = anyChanged || rt != x.route, anyMoved || x.moved, allMoved && x.moved
+		anyChanged, anyMoved = anyChanged || rt != x.route, anyMoved || x.moved
 		x.route = rt
 	}
 	t.reselect = false
@@ -222,7 +223,7 @@ func (t *Table) resolveExits() {
 	if anyMoved {
 		t.changed = slices.Grow(t.changed, t.externals.Len())
 		for p, e := range t.externals.All {
-			if e.lsa != nil && (allMoved || t.exitAt(source{in: e.lsa}.exit()).moved) {
+			if e.exit != 0 && t.exits.numbered[e.exit].moved {
 				t.changed = append(t.changed, p)
 			}
 		}
@@ -260,12 +261,17 @@ func (t *Table) SelectExternals() (share []lsdb.Prefix) {
 	t.externals.Warm(share)
 	for _, p := range share {
 		e := t.externals.Get(p)
-		hops := t.bestExternal(p, e).hops
+		var hops *Hops
+		if t.rivals[p] != nil {
+			hops = t.bestExternal(p, e).hops
+		} else if e.exit != 0 { // with no choice to make, the LSA need not be read
+			hops = t.exits.numbered[e.exit].hops
+		}
 		if !t.internal.has(p) { // §16.4 step 6a
 			t.publish(p, e.hops, hops)
 		}
 		if e.hops != hops {
-			t.externals.Set(p, externalEntry{e.lsa, hops})
+			t.externals.Set(p, externalEntry{e.id, e.exit, hops})
 		}
 	}
 	return share
@@ -283,7 +289,7 @@ func (t *Table) externalPath(p lsdb.Prefix, s source) externalPath {
 	if s.nssa != nil && p == 0 && t.site.Border && (!s.propagates() || s.nssa.NoSummary) { // RFC 3101 §2.5 step 3
 		return externalPath{}
 	}
-	path := externalPath{route: t.exitAt(s.exit()).route, source: s, External: s.in.External()}
+	path := externalPath{route: t.exits.find(s.exit()).route, source: s, External: s.in.External()}
 	if path.hops == nil {
 		return externalPath{}
 	}
@@ -315,8 +321,8 @@ func (p *externalPath) outranks(q *externalPath) bool {
 }
 
 func (t *Table) bestExternal(p lsdb.Prefix, e externalEntry) (best externalPath) {
-	if e.lsa != nil {
-		best = t.externalPath(p, source{in: e.lsa})
+	if e.exit != 0 {
+		best = t.externalPath(p, t.first(e))
 	}
 	for _, s := range t.rivals[p] {
 		path := t.externalPath(p, s)
@@ -353,5 +359,5 @@ func (t *Table) Supplanted(p lsdb.Prefix, ours codec.External, in *site.Area, pr
 		return theirs == ours && t.resolveExit(exitKey{asbr: id, nssa: nssa}).hops != nil &&
 			cmp.Or(trueFirst(s.propagates(), propagate), cmp.Compare(t.site.ID, id)) < 0
 	}
-	return supplants(source{in: t.externals.Get(p).lsa}) || slices.ContainsFunc(t.rivals[p], supplants)
+	return supplants(t.first(t.externals.Get(p))) || slices.ContainsFunc(t.rivals[p], supplants)
 }

@@ -1,7 +1,10 @@
 package routing_test
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"testing"
@@ -181,6 +184,35 @@ func TestManyExternalsChangeTogether(t *testing.T) {
 		expect.Equal(t, c.name+" in ascending order", slices.IsSorted(got), c.ascending)
 		slices.Sort(got)
 		expect.Equal(t, c.name+" once each", slices.Equal(got, prefixes), true)
+	}
+}
+
+// A table that has followed many changes must agree with one that was given only their outcome.
+func TestExternalsDoNotDependOnTheirHistory(t *testing.T) {
+	rng, b := rand.New(rand.NewPCG(1, 0)), between(t, site.Normal)
+	prefixes, forwards := []string{"20.0.0.0/8", "20.0.0.0/16", "21.0.0.0/8"}, []codec.ID{0, sitetest.Quad("30.0.0.1"), sitetest.Quad("31.0.0.1")}
+	exits := lsas{neighbor(2, boundary, stub("30.0.0.0/8", 1)), neighbor(3, boundary, stub("31.0.0.0/8", 2))}
+	b.install(0, exits...)
+	current, forwarding := map[codec.LSAKey]sitetest.LSA{}, map[string]string{}
+	for step := range 1000 {
+		l := sitetest.External(2+rng.IntN(3), prefixes[rng.IntN(3)], codec.External{Metric: rng.Uint32N(2), Forward: forwards[rng.IntN(3)]})
+		if l.ID += codec.ID(rng.IntN(2)); rng.IntN(100) < step%100 {
+			l = l.Aged(codec.MaxAge)
+		}
+		current[l.LSAKey] = l
+		b.install(0, l)
+		fresh := between(t, site.Normal)
+		fresh.install(0, slices.AppendSeq(slices.Clone(exits), maps.Values(current))...)
+		for _, p := range prefixes {
+			expect.Equal(t, fmt.Sprint("step ", step, ": ", p), b.route(p), fresh.route(p))
+		}
+		for change := range b.Changes {
+			forwarding[change.Prefix.String()] = via(change.Hops)
+		}
+		for _, p := range prefixes {
+			e, _ := b.Get(sitetest.Prefix(p))
+			expect.Equal(t, fmt.Sprint("step ", step, ": forwarding of ", p), cmp.Or(forwarding[p], "gone"), via(e.Hops))
+		}
 	}
 }
 

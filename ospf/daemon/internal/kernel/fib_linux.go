@@ -156,16 +156,14 @@ func (f *FIB) change(edit func()) {
 
 // Apply queues changes. One that still waits gives way to a later one for its prefix.
 func (f *FIB) Apply(changes []ospf.RouteChange) {
-	prefixes := make([]lsdb.Prefix, len(changes))
-	for k, c := range changes {
-		prefixes[k] = lsdb.FromNetip(c.Prefix)
-	}
 	f.change(func() {
-		f.slots.Warm(prefixes)
 		ways := map[way]*way{}
 		var encoded []byte
 		var w *way
 		for k, c := range changes {
+			if k%warmRun == 0 {
+				f.warm(changes[k:min(k+warmRun, len(changes))])
+			}
 			switch {
 			case !c.Discard && len(c.NextHops) == 0:
 				w = nil
@@ -176,9 +174,20 @@ func (f *FIB) Apply(changes []ospf.RouteChange) {
 					ways[*w] = w
 				}
 			}
-			f.want(prefixes[k], w)
+			f.want(lsdb.FromNetip(c.Prefix), w)
 		}
 	})
+}
+
+// warmRun is how many slots are fetched into the cache together.
+const warmRun = 128
+
+func (f *FIB) warm(changes []ospf.RouteChange) {
+	prefixes := make([]lsdb.Prefix, 0, warmRun)
+	for _, c := range changes {
+		prefixes = append(prefixes, lsdb.FromNetip(c.Prefix))
+	}
+	f.slots.Warm(prefixes)
 }
 
 // Withhold keeps our route to a prefix out of the kernel, or lets it in again.
