@@ -66,6 +66,9 @@ These are abstract models, without packets or refreshes. "ospfxl sim" runs the r
 }
 
 func (o *compareCommand) run(cmd *cobra.Command, _ []string) error {
+	if err := o.output.Check(o.topology, o.script); err != nil {
+		return err
+	}
 	if err := o.load(cmd); err != nil {
 		return err
 	}

@@ -32,6 +32,7 @@ func TestCommandLinesAsPeopleTypeThem(t *testing.T) {
 		"sim --topology grid:2x1 --duration 1d":               " in 24h0m0s",
 		"sim --duration 1week":                                "such as 10s, 1h30m or 2d",
 		"sim --churn 5/fortnight":                             "such as 2/s",
+		"compare --script script --report script":             "would be overwritten",
 		"sim --save chart.svg":                                "--sweep-share",
 		"sim --topology grid:2x1 --script script --share 0.5": "2 routers, 1 link, 1 event in 24h1m0s\nXL: strict, epsilon 0.5, on 1 router,",
 		"compare --topology grid:2x1 --seeds 1 --duration 0.5d --algorithms xl": "1 link; link model standard; 12h0m0s",

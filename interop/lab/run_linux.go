@@ -152,7 +152,8 @@ func (r *run) playScript(ctx context.Context, apply func(context.Context, events
 			r.record(v, fmt.Sprintf("after event %d", i))
 			start = time.Now().Add(-e.At)
 		}
-		r.tell("%s: event %d of %d: %s", r.name, i+1, len(script), e.Describe(r.design.Topology))
+		left := (script.End() - e.At + silence).Round(time.Second)
+		r.tell("%s: event %d of %d, about %v left: %s", r.name, i+1, len(script), left, e.Describe(r.design.Topology))
 		r.referee.Note(e)
 		if err := apply(ctx, e); err != nil {
 			return err

@@ -72,7 +72,7 @@ type gauge struct {
 	total, weight float64
 	// These are the prices that make up the total.
 	perCopy, perEvent, perSecond, perWarmUpSecond float64
-	// copies counts those of the first convergence, up to the number expected.
+	// copies counts those of the first convergence, with its Database Descriptions, up to the number expected.
 	copies, expected float64
 	// start is when the script began, or zero before that.
 	start time.Duration
@@ -83,8 +83,10 @@ func newGauge(r *run, s size, whole *progress) gauge {
 	hellos := (s.neighbors*helloWork + s.greeted*greetedWork) / ospf.DefaultTimers().HelloInterval.Seconds()
 	g := gauge{whole: whole, perWarmUpSecond: hellos, perSecond: hellos}
 	// A router-LSA floods once with its first adjacency, and again with the rest.
-	g.expected = 2*s.nodeCopies + s.leafCopies
-	g.perCopy = (2*s.nodeCopies*nodeCopyWork + s.leafCopies*leafCopyWork) / max(g.expected, 1)
+	const descriptions = 3
+	dear := 2*s.nodeCopies + descriptions*s.ports
+	g.expected = dear + s.leafCopies
+	g.perCopy = (dear*nodeCopyWork + s.leafCopies*leafCopyWork) / max(g.expected, 1)
 	var share float64
 	if r.judged {
 		share = r.Share
@@ -103,9 +105,16 @@ func newGauge(r *run, s size, whole *progress) gauge {
 
 // saw takes in a packet that was sent.
 func (g *gauge) saw(packet []byte) {
-	if g.start == 0 && codec.PacketType(packet[1]) == codec.PacketUpdate {
-		g.copies = min(g.expected, g.copies+float64(binary.BigEndian.Uint32(packet[codec.HeaderLen:])))
+	if g.start > 0 {
+		return
 	}
+	switch codec.PacketType(packet[1]) {
+	case codec.PacketUpdate:
+		g.copies += float64(binary.BigEndian.Uint32(packet[codec.HeaderLen:]))
+	case codec.PacketDD: // all adjacencies form before any copy is sent
+		g.copies++
+	}
+	g.copies = min(g.copies, g.expected)
 }
 
 // tell reports how far the run has come.

@@ -13,6 +13,8 @@ import (
 	"math"
 	"runtime/debug"
 	"slices"
+
+	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
 
 const (
@@ -77,7 +79,8 @@ func (b *Budget) Admit(shared, each int64, most int) (atOnce int, err error) {
 		atOnce--
 	}
 	if need(atOnce) > gib || atOnce < most {
-		fmt.Fprintf(b.notes, "This needs about %s of memory, with runs %d at a time; %s %s.\n", size(need(atOnce)), atOnce, size(tightest.room), tightest.source)
+		fmt.Fprintf(b.notes, "This needs about %s of memory, for %s at a time; %s %s.\n",
+			size(need(atOnce)), render.Quantity(atOnce, "run"), size(tightest.room), tightest.source)
 	}
 	return atOnce, nil
 }

@@ -18,8 +18,8 @@ func TestAdmit(t *testing.T) {
 	}{
 		{nil, 100 * gib, 4, ""},
 		{[]limit{free}, 10 * mib, 4, ""},
-		{[]limit{free}, 3 * gib, 2, "about 7.6 GiB of memory, with runs 2 at a time; 20.0 GiB is available"},
-		{[]limit{free}, 15 * gib, 1, "runs 1 at a time"},
+		{[]limit{free}, 3 * gib, 2, "about 7.6 GiB of memory, for 2 runs at a time; 20.0 GiB is available"},
+		{[]limit{free}, 15 * gib, 1, "1 run at a time"},
 		{[]limit{free, job}, 3 * gib, 1, "8.0 GiB is left"},
 		{[]limit{free, job}, 8 * gib, 0, "needs about 10.1 GiB of memory, but only 8.0 GiB is left"},
 	} {

@@ -74,6 +74,7 @@ func (h *history) add(now sample) string {
 	*h = append(*h, now)
 	elapsed := max(now.at.Round(time.Second), time.Second)
 	if now.done <= then.done {
+		*h = history{now} // the pace counts from when the work starts
 		return fmt.Sprintf("preparing, %v so far", elapsed)
 	}
 	left := (now.at - then.at).Seconds() * (1 - now.done) / (now.done - then.done)

@@ -36,12 +36,12 @@ func WriteFile(ctx context.Context, path string, write func(io.Writer) error) er
 
 // replace writes beside the file and renames, so that even a killed job or a full disk leaves
 // no part of one under its name. That cannot serve for a symbolic link, a file that is a mount
-// point, or one in a directory that is not ours to write.
+// point, or one in a directory that is not ours to write, and must not for a read-only file.
 func replace(path string, data []byte) (replaced bool, err error) {
 	old, absent := os.Lstat(path)
 	mode := os.FileMode(0o666)
 	if absent == nil {
-		if mode = old.Mode(); !mode.IsRegular() {
+		if mode = old.Mode(); !mode.IsRegular() || mode&0o200 == 0 {
 			return false, nil
 		}
 	}
