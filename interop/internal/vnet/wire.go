@@ -69,7 +69,9 @@ func (n *Network) happen() {
 	case h.packet != nil:
 		n.arrive(nd, h.packet)
 		n.rest.landed(h.packet)
-		n.spare = append(n.spare, h.packet)
+		if len(n.spare) < 2*len(n.links) { // enough for all Hellos
+			n.spare = append(n.spare, h.packet)
+		}
 	case h.at != nd.wake: // an earlier step has taken its place
 	case nd.router == nil:
 		nd.wake = never

@@ -67,7 +67,9 @@ func (s *recent) turn(now time.Duration) {
 	if now < s.turnAt {
 		return
 	}
-	s.old.clear()
+	if s.old.clear(); now-InstanceGap >= s.turnAt {
+		s.young.clear() // all of it passed before turnAt
+	}
 	if s.young, s.old, s.turnAt = s.old, s.young, now+InstanceGap; s.old.len() == 0 {
 		s.turnAt = lsdb.Never // there is nothing left to forget
 	}

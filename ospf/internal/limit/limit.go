@@ -22,9 +22,9 @@ func (a *Allowance) Take(now time.Duration, most int, period time.Duration) bool
 	return true
 }
 
-// Recycle empties a slice for reuse, unless a burst has made it too large to keep.
+// Recycle empties a slice for reuse, unless a burst has made it too large to keep, or far larger than its last use.
 func Recycle[T any](s []T) []T {
-	if cap(s) > 4096 {
+	if cap(s) > 4096 || cap(s) > 64+8*len(s) {
 		return nil
 	}
 	clear(s)

@@ -29,5 +29,7 @@ func TestRecycle(t *testing.T) {
 	expect.Equal(t, "length", len(kept), 0)
 	expect.Equal(t, "capacity", cap(kept), 2)
 	expect.Equal(t, "what it pointed to", small[1], nil)
-	expect.Equal(t, "capacity after a burst", cap(limit.Recycle(make([]byte, 1, 100_000))), 0)
+	expect.Equal(t, "capacity after a burst", cap(limit.Recycle(make([]byte, 100_000))), 0)
+	expect.Equal(t, "capacity while it is needed", cap(limit.Recycle(make([]byte, 500, 1000))), 1000)
+	expect.Equal(t, "capacity once it is not", cap(limit.Recycle(make([]byte, 1, 1000))), 0)
 }

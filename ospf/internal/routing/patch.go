@@ -22,7 +22,6 @@ type basis struct {
 	sets      lsdb.HopSet // end to end
 	// narrowed lists the vertices that were denied some next hops.
 	narrowed []lsdb.Vertex
-	prefixes []lsdb.Prefix // scratch space
 }
 
 // loneArea returns the area that all internal routes are within, if there is one.
@@ -70,18 +69,17 @@ func (t *Table) patch(wary bool) bool {
 		t.reroute(p, a.routeToPrefix(p))
 	}
 	a.findASBRs()
-	b.narrowed, t.previous = append(b.narrowed[:0], a.narrowed...), nil
+	b.narrowed = append(b.narrowed[:0], a.narrowed...)
 	return true
 }
 
 // follow takes in an area's nodes and paths, and returns the prefixes whose routes may differ for that.
-func (b *basis) follow(a *area) []lsdb.Prefix {
+func (b *basis) follow(a *area) (prefixes []lsdb.Prefix) {
 	nodes := a.Graph.Nodes()
-	b.prefixes = b.prefixes[:0]
 	note := func(n *lsdb.Node) {
 		if n != nil {
 			for _, stub := range n.Stubs {
-				b.prefixes = append(b.prefixes, stub.Prefix)
+				prefixes = append(prefixes, stub.Prefix)
 			}
 		}
 	}
@@ -105,7 +103,7 @@ func (b *basis) follow(a *area) []lsdb.Prefix {
 	for _, v := range b.narrowed {
 		note(nodes[v])
 	}
-	return b.prefixes
+	return prefixes
 }
 
 // routeToPrefix is §16.1 for one prefix.

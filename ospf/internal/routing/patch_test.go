@@ -47,10 +47,11 @@ func TestPatchingEqualsRebuilding(t *testing.T) {
 				lsa = lsa.Aged(codec.MaxAge)
 			}
 			sitetest.Install(&a.Scope, lsa.At(now))
+			before := short.internal
 			long.basis = basis{}
 			short.Calculate(now, seed%2 == 0)
 			long.Calculate(now, seed%2 == 0)
-			if short.previous == nil {
+			if len(before) > 0 && len(short.internal) > 0 && &before[0] == &short.internal[0] {
 				patched++
 			}
 			describe := func(t *Table) (all []Entry) {

@@ -18,8 +18,8 @@ type Table struct {
 	areas   []*area
 	rfc1583 bool
 
-	internal, previous routes
-	basis              basis
+	internal routes
+	basis    basis
 	externalTable
 	// ranges holds the highest cost inside each range that has a reachable prefix.
 	ranges  map[*site.Range]route
@@ -95,7 +95,8 @@ func (t *Table) Calculate(now time.Duration, wary bool) {
 
 // rebuild makes all internal routes anew.
 func (t *Table) rebuild(wary bool) {
-	t.internal, t.previous = t.previous[:0], t.internal
+	previous := t.internal
+	t.internal = make(routes, 0, len(previous)+len(previous)/8)
 	for _, a := range slices.Backward(t.areas) { // the backbone last, for its virtual links
 		a.solve(wary)
 		t.addIntraArea(a)
@@ -123,7 +124,7 @@ func (t *Table) rebuild(wary bool) {
 			t.internal = slices.Delete(t.internal, k, k+1)
 		}
 	}
-	t.internal.differences(t.previous, t.publishInternal)
+	t.internal.differences(previous, t.publishInternal)
 }
 
 // publishInternal is publish for an internal route, which hides any external one.
