@@ -67,7 +67,7 @@ type Config struct {
 func Defaults() Config {
 	return Config{
 		Model: "standard", RouterRepair: 10 * time.Minute, Duration: 24 * time.Hour, Seed: 1, Seeds: 3, Algorithms: Algorithms(),
-		Options: Options{Timing: "xl", Epsilon: 0.5, Proxy: "floor", Horizon: "split", Condition: "snc", DIVMode: "normal"},
+		Options: Options{Timing: "xl", Flooding: "needed", Epsilon: 0.5, Proxy: "floor", Horizon: "split", Condition: "snc", DIVMode: "normal"},
 	}
 }
 

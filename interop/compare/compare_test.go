@@ -52,6 +52,8 @@ func TestEachOptionReachesItsAlgorithm(t *testing.T) {
 	usual := run(t, small(t))
 	for option, change := range map[string]func(*Options){
 		"ls timing":      func(o *Options) { o.Timing = "div" },
+		"lv timing":      func(o *Options) { o.Timing = "step" },
+		"ls flooding":    func(o *Options) { o.Flooding = "all" },
 		"xl epsilon":     func(o *Options) { o.Epsilon = 0 },
 		"xl proxy":       func(o *Options) { o.Proxy = "current" },
 		"xl cvp":         func(o *Options) { o.CVP = true },
@@ -77,6 +79,7 @@ func TestBadConfig(t *testing.T) {
 		`algorithm "rip"`: func(c *Config) { c.Algorithms = []string{"rip"} },
 		`model "calm"`:    func(c *Config) { c.Model = "calm" },
 		`condition "x"`:   func(c *Config) { c.Condition = "x" },
+		`flooding "x"`:    func(c *Config) { c.Flooding = "x" },
 		"epsilon NaN":     func(c *Config) { c.Epsilon = math.NaN() },
 		"loss 1":          func(c *Config) { c.Loss = 1 },
 		"0 seeds":         func(c *Config) { c.Seeds = 0 },

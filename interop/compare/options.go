@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,7 +22,12 @@ func Algorithms() []string { return []string{baseline, "dv", "dv+p", "lv", "xl",
 // Options are the parameters of the algorithms.
 type Options struct {
 	// Timing names the paper whose execution model all follow: xl, dual or div.
+	// It may also be step, which is xl with all nodes in step.
 	Timing string `json:"timing"`
+
+	// Flooding says to whom ls passes an update: where it is needed, which is the default,
+	// or to all neighbours but its sender.
+	Flooding string `json:"flooding"`
 
 	// Epsilon is the stretch that xl may allow, and Proxy its lower bound on
 	// distances: floor or current. CVP turns on cut vertex partitioning.
@@ -71,10 +77,11 @@ func (o Options) settings() (settings, error) {
 		errs = append(errs, err)
 		return i
 	}
+	index("flooding", cmp.Or(o.Flooding, "needed"), "needed", "all")
 	index("proxy", o.Proxy, "floor", "current")
 	s := settings{
 		Options:   o,
-		timing:    []network.Timing{network.Iterated(), network.Lockstep(), network.PerMessage()}[index("timing", o.Timing, "xl", "dual", "div")],
+		timing:    []network.Timing{network.Iterated(), network.Lockstep(), network.PerMessage(), network.InStep()}[index("timing", o.Timing, "xl", "dual", "div", "step")],
 		horizon:   []algorithm.Horizon{algorithm.SplitHorizon, algorithm.PoisonedReverse, algorithm.NoHorizon}[index("horizon", o.Horizon, "split", "poison", "none")],
 		condition: []algorithm.Condition{algorithm.SNC, algorithm.CSC, algorithm.DIC}[index("condition", o.Condition, "snc", "csc", "dic")],
 		mode:      []algorithm.Mode{algorithm.Normal, algorithm.Alternate}[index("div mode", o.DIVMode, "normal", "alternate")],
@@ -103,7 +110,9 @@ func (s settings) complete(name string, setup network.Setup) network.Setup {
 	setup.Timing = s.timing
 	switch name {
 	case baseline:
-		setup.Protocol = algorithm.LS()
+		if setup.Protocol = algorithm.LS(); s.Flooding == "all" {
+			setup.Protocol = algorithm.FloodingLS()
+		}
 	case "dv":
 		setup.Protocol = algorithm.DV(s.horizon, bound)
 	case "dv+p":

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -116,7 +117,8 @@ func (o Options) table() page.Table {
 		infinity = fmt.Sprint(o.Infinity)
 	}
 	return page.Table{Header: []string{"Algorithm", "Settings"}, Rows: [][]string{
-		{"all", "timing of the " + o.Timing + " paper"},
+		{"all", "timing " + o.Timing},
+		{baseline, "flooding " + cmp.Or(o.Flooding, "needed")},
 		{"dv", fmt.Sprintf("horizon %s, infinity %s", o.Horizon, infinity)},
 		{"xl", fmt.Sprintf("ε %v, proxy %s, cut vertex partitioning %t", o.Epsilon, o.Proxy, o.CVP)},
 		{"dual", "condition " + o.Condition},

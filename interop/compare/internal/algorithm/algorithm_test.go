@@ -53,7 +53,7 @@ func turmoil(seed uint64) network.Setup {
 		state.Apply(e)
 		script = append(script, e)
 	}
-	timing := []network.Timing{network.Iterated(), network.PerMessage(), network.Lockstep()}[seed%3]
+	timing := []network.Timing{network.Iterated(), network.PerMessage(), network.Lockstep(), network.InStep()}[seed%4]
 	return network.Setup{Topology: t, Script: script, Timing: timing, Seed: seed}
 }
 
@@ -71,6 +71,7 @@ var loopFree = map[string]maker{
 
 var others = map[string]maker{
 	"ls":         always(LS()),
+	"ls all":     always(FloodingLS()),
 	"lv":         always(LV()),
 	"dv+p":       always(DVP()),
 	"xl exact":   always(XL(XLOptions{})),

@@ -26,8 +26,9 @@
 // In [DUAL], DIC is the less restrictive of the paper's two versions. [DIV] describes
 // its own choices.
 //
-// [LS] sends each change to every neighbour not known to have it. It breaks ties in
-// a fixed order, as do [LV], [XL] and [DVP]. The others keep the present next hop.
+// [LS] sends each change to every neighbour not known to have it, and [FloodingLS] to
+// all but one. They break ties in a fixed order, as do [LV], [XL] and [DVP]. The others
+// keep the present next hop.
 package algorithm
 
 import "github.com/ospfxl/ospfxl/interop/compare/internal/graph"

@@ -8,10 +8,16 @@ import (
 // LS is link state with flooding: each datum goes to every neighbour that is not
 // known to have it. What a neighbour misses while its link is down follows when
 // the link is back.
-func LS() network.Protocol {
+func LS() network.Protocol { return linkState(false) }
+
+// FloodingLS is [LS] as routers have it: a datum goes to every neighbour but the first
+// that sent it, even if others sent it in the same iteration.
+func FloodingLS() network.Protocol { return linkState(true) }
+
+func linkState(floodsAll bool) network.Protocol {
 	return network.Protocol{NewNode: func(h *network.Host) network.Node {
 		arcs := len(h.Graph.Arcs)
-		l := &ls{h, newView(h), newTable(arcs, len(h.Ports), int32(0)), graph.NewSet(arcs)}
+		l := &ls{h, newView(h), newTable(arcs, len(h.Ports), int32(0)), graph.NewSet(arcs), floodsAll}
 		for port := range h.Ports {
 			l.view.learn(measure(h, port))
 		}
@@ -25,6 +31,8 @@ type ls struct {
 	// shared holds the time of the newest datum sent to or heard from each neighbour.
 	shared table[int32]
 	news   graph.Set
+	// floodsAll takes no note of a datum that is heard again.
+	floodsAll bool
 }
 
 func (l *ls) Link(port int, change network.Change) {
@@ -40,9 +48,12 @@ func (l *ls) Link(port int, change network.Change) {
 }
 
 func (l *ls) Receive(port int, e network.Entry) {
-	shared := l.shared.row(int(e.Key))
-	if shared[port] = max(shared[port], e.Tag); l.view.learn(e) {
+	fresh := l.view.learn(e)
+	if fresh {
 		l.news.Add(int(e.Key))
+	}
+	if shared := l.shared.row(int(e.Key)); fresh || !l.floodsAll {
+		shared[port] = max(shared[port], e.Tag)
 	}
 }
 

@@ -135,8 +135,12 @@ func (n *network) give(node int, in input, entries []Entry) {
 		return
 	}
 	begin := n.now
-	if n.Timing.Polled {
+	switch {
+	case n.Timing.Polled:
 		begin += time.Duration(n.rng.Float64() * float64(n.Timing.Length(n.rng)))
+	case n.Timing.Aligned:
+		length := n.Timing.Length(n.rng)
+		begin = (begin + length - 1).Truncate(length)
 	}
 	n.begin(m, begin)
 }

@@ -43,6 +43,19 @@ func TestFloodIsCounted(t *testing.T) {
 	}
 }
 
+// In step, a datum reaches the far corner of each square from two sides at once. Plain
+// flooding answers one of them, so it sends on every link end but one for each other node.
+func TestNodesInStepHearTogether(t *testing.T) {
+	const nodes, links = 16, 24 - 1
+	for want, p := range map[int]network.Protocol{2 * links: algorithm.LS(), 2 * (2*links - (nodes - 1)): algorithm.FloodingLS()} {
+		s := setup(t, "grid:4x4", p, events.Event{At: time.Minute + 30*time.Millisecond, Kind: events.LinkDown})
+		s.Timing = network.InStep()
+		if got := run(t, s); got.Total.Messages != want || got.Convergence()%(100*time.Millisecond) != 70*time.Millisecond {
+			t.Errorf("got %+v, want %d messages, and an end on a tick", got, want)
+		}
+	}
+}
+
 // slowPaths measures what the monitor does, by walking every path after every step.
 type slowPaths struct {
 	last time.Duration

@@ -12,6 +12,9 @@ type Timing struct {
 	// Polled nodes iterate even when idle, so an input that finds one idle waits
 	// for the rest of an iteration. Other nodes start at once.
 	Polled bool
+	// Aligned nodes are polled on one clock: an iteration begins only at a multiple of
+	// Length, which must be constant.
+	Aligned bool
 	// PerInput draws a Length for each input that an iteration takes, and adds them.
 	PerInput bool
 }
@@ -22,6 +25,12 @@ func Iterated() Timing {
 	return Timing{Polled: true, Length: func(rng *rand.Rand) time.Duration {
 		return max(1, 100*time.Millisecond+time.Duration(rng.NormFloat64()*float64(10*time.Millisecond)))
 	}}
+}
+
+// InStep is Iterated without a deviation. Nodes that start together then stay
+// together, and news that comes by paths of equal length arrives in one iteration.
+func InStep() Timing {
+	return Timing{Aligned: true, Length: func(*rand.Rand) time.Duration { return 100 * time.Millisecond }}
 }
 
 // Lockstep is the DUAL paper's timing: all nodes step together, here once a second.
