@@ -25,7 +25,7 @@ const Forms = "ring:N, grid:WxH, honey:WxH, crown:N, clos:SxL, clos:K, random:N:
 
 // Usage lists what Load accepts, for use in help texts.
 func Usage() string {
-	return "ring:N, grid:WxH, honey:WxH, crown:N, clos:SxL, clos:K, random:N:T, core:T, area:ID:FILE or a file " +
+	return "ring:N, grid:WxH, honey:WxH, crown:N, clos:SxL, clos:K, random:N:T, orb:N:T, core:T, area:ID:FILE or a file " +
 		"(a router's printed database, CSV, an edge list, containerlab, DOT, GML, GraphML, node-link JSON, SNDlib, REPETITA, Rocketfuel)"
 }
 
@@ -36,6 +36,7 @@ func Usage() string {
 //	clos:SxL              S spines and L leaves
 //	clos:K                a three-tier fat tree of K-port switches
 //	random:N[,SEED]:T     N routers with the degrees and costs of topology T
+//	orb:N[,SEED]:T        the same with equal costs and more leaves, like the XL paper's ORB
 //	core:T                the 2-core of the largest connected part of T
 //	area:ID:FILE          one area of a database
 //	FILE                  any format that [Read] knows
@@ -80,7 +81,7 @@ func LoadWith(spec string, open func(path string) (*Topology, error)) (*Topology
 		}
 		return nil, fmt.Errorf("topology %q: want clos:SxL with at most %d routers and %d links, or clos:K with K even, from 4 to %d",
 			spec, MaxRouters, maxLinks, maxPorts)
-	case "random", "core", "area":
+	case "random", "orb", "core", "area":
 		t, err := derive(kind, rest, open)
 		if err != nil {
 			return nil, fmt.Errorf("topology %q: %w", spec, err)
@@ -125,11 +126,14 @@ func derive(kind, rest string, open func(string) (*Topology, error)) (*Topology,
 	n, ok := between(size, 3, MaxRouters)
 	seed, err := strconv.ParseUint(seedText, 10, 64)
 	if !ok || err != nil || spec == "" {
-		return nil, fmt.Errorf("want random:N:TOPOLOGY or random:N,SEED:TOPOLOGY with N from 3 to %d", MaxRouters)
+		return nil, fmt.Errorf("want %[1]s:N:TOPOLOGY or %[1]s:N,SEED:TOPOLOGY with N from 3 to %d", kind, MaxRouters)
 	}
 	model, err := LoadWith(spec, open)
 	if err != nil {
 		return nil, err
+	}
+	if kind == "orb" {
+		return orbLike(model, n, seed)
 	}
 	t, err := randomLike(model, n, seed)
 	if err == nil {

@@ -1,6 +1,7 @@
 package topo
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -13,17 +14,43 @@ type wire struct{ a, b int }
 
 func wireOf(a, b int) wire { return wire{min(a, b), max(a, b)} }
 
-// randomLike returns a connected graph of n routers, without parallel links,
-// whose degrees are evenly spaced quantiles of the model's and whose costs are
-// drawn from the model's links.
+// randomLike returns a graph of n routers with the degrees and costs of the model.
 func randomLike(model *Topology, n int, seed uint64) (*Topology, error) {
-	var degrees []int
-	for _, neighbours := range model.neighbours() {
-		if len(neighbours) > 0 {
+	return randomGraph(model.degrees(1), model.Links, n, seed)
+}
+
+// orbLike returns a graph of n routers like the ORB family of the XL paper. Its Table 2 has
+// on average 30%, 25% and 16% of nodes with one, two and three links, and equal costs.
+// The other nodes take the model's higher degrees.
+func orbLike(model *Topology, n int, seed uint64) (*Topology, error) {
+	high := model.degrees(4)
+	if len(high) == 0 {
+		return nil, errors.New("no router has four or more neighbours")
+	}
+	var degrees []int // a hundred for each of high
+	for i, percent := range []int{30, 25, 16} {
+		degrees = append(degrees, slices.Repeat([]int{i + 1}, percent*len(high))...)
+	}
+	for _, degree := range high {
+		degrees = append(degrees, slices.Repeat([]int{degree}, 100-30-25-16)...)
+	}
+	return randomGraph(degrees, []Link{{Ends: []End{{Cost: DefaultCost}, {Cost: DefaultCost}}}}, n, seed)
+}
+
+// degrees returns the routers' numbers of neighbours, from least upward and in order.
+func (t *Topology) degrees(least int) (degrees []int) {
+	for _, neighbours := range t.neighbours() {
+		if len(neighbours) >= least {
 			degrees = append(degrees, len(neighbours))
 		}
 	}
 	slices.Sort(degrees)
+	return degrees
+}
+
+// randomGraph returns a connected graph of n routers, without parallel links, whose degrees
+// are evenly spaced quantiles of the sorted ones given, and whose costs are drawn from links.
+func randomGraph(degrees []int, links []Link, n int, seed uint64) (*Topology, error) {
 	var ports []int
 	for router := range n {
 		degree := min(degrees[(2*router+1)*len(degrees)/(2*n)], n-1)
@@ -34,7 +61,7 @@ func randomLike(model *Topology, n int, seed uint64) (*Topology, error) {
 	rng := rand.New(rand.NewPCG(seed, uint64(n)))
 	t := numbered("", n)
 	for _, w := range connect(pairUp(ports, rng), n, rng) {
-		like := model.Links[rng.IntN(len(model.Links))].Ends
+		like := links[rng.IntN(len(links))].Ends
 		t.Links = append(t.Links, Link{Ends: []End{{w.a, like[0].Cost}, {w.b, like[1].Cost}}})
 	}
 	return t, nil

@@ -54,7 +54,7 @@ func TestBuiltIn(t *testing.T) {
 		}
 	}
 	for _, spec := range []string{"", "ring:2", "ring:x", "crown:4000", "grid:1x1", "grid:200x200", "grid:4", "clos:5", "clos:74",
-		"clos:1000x1000", "random:10", "random:10,x:ring:3", "random:9999:clos:64", "core:grid:1x5", "area:x:f", "area:1", "mesh:4"} {
+		"clos:1000x1000", "random:10", "random:10,x:ring:3", "random:9999:clos:64", "core:grid:1x5", "orb:50:ring:5", "orb:2:clos:4", "area:x:f", "area:1", "mesh:4"} {
 		if _, err := Load(spec); err == nil || !strings.Contains(err.Error(), fmt.Sprintf("%q", spec)) {
 			t.Errorf("%q: got error %v", spec, err)
 		}
@@ -101,6 +101,20 @@ func TestRandomKeepsDegrees(t *testing.T) {
 		if got := sizes(load(t, spec)); got[0] != got[2] {
 			t.Errorf("%s is not connected", spec)
 		}
+	}
+}
+
+func TestOrbHasThePapersDegrees(t *testing.T) {
+	// The model has 6 routers of degree 2, which are passed over, and 2 of degree 6.
+	got, degrees := load(t, "orb:200:clos:2x6"), map[int]int{}
+	for _, neighbours := range got.neighbours() {
+		degrees[len(neighbours)]++
+	}
+	if want := map[int]int{1: 60, 2: 50, 3: 32, 6: 58}; !reflect.DeepEqual(degrees, want) || sizes(got) != [3]int{200, 302, 200} {
+		t.Errorf("degrees %v and sizes %v, want %v", degrees, sizes(got), want)
+	}
+	if linksOf(got) == linksOf(load(t, "orb:200,2:clos:2x6")) {
+		t.Error("another seed gave the same graph")
 	}
 }
 
