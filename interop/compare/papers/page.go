@@ -9,7 +9,8 @@ import (
 	"strings"
 	"text/template"
 
-	"github.com/ospfxl/ospfxl/interop/compare/internal/network"
+	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/trial"
+	"github.com/ospfxl/ospfxl/interop/internal/words"
 	"github.com/ospfxl/ospfxl/interop/report/page"
 )
 
@@ -38,7 +39,7 @@ func surroundings(dir string) (before, after string, err error) {
 	return before, after, nil
 }
 
-func (f findings) write(dir string) error {
+func (s *study) write(dir string) error {
 	before, after, err := surroundings(dir)
 	if err != nil {
 		return err
@@ -48,60 +49,109 @@ func (f findings) write(dir string) error {
 		return err
 	}
 	var section strings.Builder
-	if err := t.Execute(&section, f); err != nil {
+	if err := t.Execute(&section, s); err != nil {
 		return err
 	}
 	save := func(name, text string) error { return os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666) }
-	figures, err := f.csv()
+	figures, err := s.csv()
 	err = errors.Join(err, save("papers.csv", figures), save(resultsPage, before+beginMark+section.String()+endMark+after))
 	for m, model := range models {
-		svg, errChart := f.Growth.chart(m).SVG()
+		svg, errChart := s.chart(m).SVG()
 		err = errors.Join(err, errChart, save("comparison-growth-"+model+".svg", string(svg)+"\n"))
 	}
 	return err
 }
 
-// A measure is one figure of a run.
-type measure func(network.Outcome) float64
-
-func messages(o network.Outcome) float64    { return float64(o.Total.Messages) }
-func busiest(o network.Outcome) float64     { return float64(o.Busiest.Messages) }
-func loops(o network.Outcome) float64       { return o.Loop.Seconds() }
-func unreachable(o network.Outcome) float64 { return o.Unreachable.Seconds() }
-
-func (of measure) mean(runs []network.Outcome) float64 {
-	sum := 0.0
-	for _, run := range runs {
-		sum += of(run)
+// Scope says what was run.
+func (s *study) Scope() string {
+	text := fmt.Sprintf("Runs last %g hours, with %s, or %d on the paper's networks of up to %d routers",
+		s.Duration.Hours(), words.Count(s.Seeds, "seed"), s.manySeeds(), small)
+	if s.leftOut {
+		text += fmt.Sprintf(". **Networks of more than %d routers were left out**", s.Largest)
 	}
-	return sum / float64(len(runs))
+	return text
 }
 
-func (x xlFindings) relative(of measure, model, which int) float64 {
-	return of.mean(x.Runs[model][which]) / of.mean(x.Runs[model][ls])
+// A grid is a Markdown table.
+type grid []string
+
+func newGrid(titles ...string) *grid {
+	return &grid{"| " + strings.Join(titles, " | ") + " |", "|" + strings.Repeat(" --- |", len(titles))}
 }
 
-// Messages returns a Markdown table of the paper's figure for ε = 0.5, ours, and the router's.
-func (f findings) Messages() string {
-	lines := []string{"| Network | `standard`: paper | rerun | router | `flapping`: paper | rerun | router |", "|" + strings.Repeat(" --- |", 7)}
-	for i, x := range f.XL {
-		line := "| " + x.Name + " |"
-		for m := range models {
-			line += fmt.Sprintf(" %.2f | %.2f | %.2f |", testbeds[i].messages[m][xlHalf], x.relative(messages, m, xlHalf), x.Router[m].Ratio.Triggered)
+func (g *grid) add(cells ...string) { *g = append(*g, "| "+strings.Join(cells, " | ")+" |") }
+func (g *grid) String() string      { return strings.Join(*g, "\n") }
+
+func twoDecimals(v float64) string { return fmt.Sprintf("%.2f", v) }
+
+// Messages sets the paper's Table 4 beside our figures.
+func (s *study) Messages() string {
+	g := newGrid("Network", "`standard`: paper", "rerun", "in updates", "router", "`flapping`: paper", "rerun", "in updates", "router")
+	for _, t := range s.tables {
+		cells := []string{t.name}
+		for m, runs := range t.runs {
+			cells = append(cells, twoDecimals(t.published.ratio(m, trial.XL)), t.relative(messages, m, trial.XL).String(),
+				t.relative(entries, m, trial.XL).String(), runs[trial.RouterAsInPaper].triggeredRatio().String())
 		}
-		lines = append(lines, line)
+		g.add(cells...)
 	}
-	return strings.Join(lines, "\n")
+	return g.String()
 }
 
-func (g growthFindings) chart(model int) page.LineChart {
+// Lattices shows what each change to the set-up does.
+func (s *study) Lattices() string {
+	g := newGrid("Messages relative to `ls`, under `standard`", "`dv+p`", "`lv`", "`xl`")
+	for _, l := range s.lattices {
+		add := func(name string, cell func(trial.Subject) string) {
+			cells := []string{name}
+			for _, subject := range latticeSubjects {
+				cells = append(cells, cell(subject))
+			}
+			g.add(cells...)
+		}
+		for _, step := range l.steps {
+			add(step.name, func(subject trial.Subject) string { return step.relative(subject).String() })
+		}
+		add("The paper's "+l.published.name, func(subject trial.Subject) string { return twoDecimals(l.published.ratio(standard, subject)) })
+	}
+	return g.String()
+}
+
+// Scale has the router's figures on the growing networks and the fabric.
+func (s *study) Scale() string {
+	g := newGrid("Network", "Routers", "Links", "`standard`: triggered", "all copies", "`flapping`: triggered", "all copies")
+	add := func(networks []network, router trial.Subject) {
+		for _, n := range networks {
+			cells := []string{"`" + n.name + "`", page.Number(float64(n.routers)), page.Number(float64(n.links))}
+			for _, runs := range n.runs {
+				if runs[router] == nil {
+					cells = append(cells, "", "")
+				} else {
+					cells = append(cells, runs[router].triggeredRatio().String(), runs[router].totalRatio().String())
+				}
+			}
+			g.add(cells...)
+		}
+	}
+	add(s.growth, trial.RouterAsInPaper)
+	add(s.fabrics, trial.Router)
+	return g.String()
+}
+
+func (s *study) chart(model int) page.LineChart {
 	chart := page.LineChart{Title: "Growth, " + models[model] + " model", XLabel: "Routers", YLabel: "Messages a day for each link, " + models[model] + " model"}
-	for _, which := range growthAlgorithms {
-		line := page.Line{Name: titles[which]}
-		for i, size := range g.Sizes {
-			line.Points = append(line.Points, page.Point{X: float64(size), Y: g.PerLink[model][which][i]})
+	add := func(line page.Line, subject trial.Subject, of measure) {
+		for _, n := range s.growth {
+			f := n.runs[model][subject].perLink(of)
+			line.Points = append(line.Points, page.Point{X: float64(n.routers), Y: f.mean})
+			line.Low, line.High = append(line.Low, f.least), append(line.High, f.most)
 		}
 		chart.Series = append(chart.Series, line)
 	}
+	for _, subject := range growthSubjects {
+		add(page.Line{Name: string(subject)}, subject, messages)
+	}
+	add(page.Line{Name: "router's copies, flooding", Dashed: true}, trial.RouterAsInPaper, flooded)
+	add(page.Line{Name: "router's copies, XL", Dashed: true}, trial.RouterAsInPaper, triggered)
 	return chart
 }

@@ -1,6 +1,7 @@
-package main
+package trial
 
 import (
+	"context"
 	"time"
 
 	"github.com/ospfxl/ospfxl/interop/compare/internal/algorithm"
@@ -11,22 +12,24 @@ import (
 
 // The rows of the DUAL paper's Table I.
 const (
-	nodeFailure = iota
-	nodeRecovery
-	linkFailure
-	linkRecovery
+	NodeFailure = iota
+	NodeRecovery
+	LinkFailure
+	LinkRecovery
+	rows
 )
 
-type dualFindings struct {
-	// Messages and Steps are means, indexed like milnet.
-	Messages, Steps [len(milnet)][3]float64
+// A DUALOutcome is what the DUAL paper's experiment found.
+type DUALOutcome struct {
+	// Messages and Steps are means, by row, for DUAL, distributed Bellman-Ford and link state.
+	Messages, Steps [rows][3]float64
 	Loop            time.Duration
 }
 
-// dual is the experiment of the DUAL paper's section VII-B: each node and each
+// runDUAL is the experiment of the DUAL paper's section VII-B: each node and each
 // link in turn fails and recovers. Nodes step together, costs are equal, and the
 // figures are means for one event.
-func (s *study) dual(t *topo.Topology) dualFindings {
+func runDUAL(ctx context.Context, t *topo.Topology) (DUALOutcome, error) {
 	var script events.Script
 	add := func(e events.Event) {
 		e.At = script.End() + 24*time.Hour
@@ -40,15 +43,18 @@ func (s *study) dual(t *topo.Topology) dualFindings {
 		add(events.Event{Kind: events.LinkDown, Link: link})
 		add(events.Event{Kind: events.LinkUp, Link: link})
 	}
-	rows := map[events.Kind]struct{ row, of int }{
-		events.RouterDown: {nodeFailure, len(t.Routers)}, events.RouterUp: {nodeRecovery, len(t.Routers)},
-		events.LinkDown: {linkFailure, len(t.Links)}, events.LinkUp: {linkRecovery, len(t.Links)},
+	rowOf := map[events.Kind]struct{ row, of int }{
+		events.RouterDown: {NodeFailure, len(t.Routers)}, events.RouterUp: {NodeRecovery, len(t.Routers)},
+		events.LinkDown: {LinkFailure, len(t.Links)}, events.LinkUp: {LinkRecovery, len(t.Links)},
 	}
-	var f dualFindings
+	var f DUALOutcome
 	for column, p := range []network.Protocol{algorithm.DUAL(algorithm.SNC, nil), algorithm.DV(algorithm.NoHorizon, algorithm.Bound(t, script)), algorithm.LS()} {
-		outcome := s.run(p, network.Setup{Topology: t, Script: script, Timing: network.Lockstep()})
+		outcome, err := runChecked(ctx, p, network.Setup{Topology: t, Script: script, Timing: network.Lockstep()})
+		if err != nil {
+			return f, err
+		}
 		for i, aftermath := range outcome.Aftermaths {
-			r := rows[script[i].Kind]
+			r := rowOf[script[i].Kind]
 			f.Messages[r.row][column] += float64(aftermath.Messages) / float64(r.of)
 			f.Steps[r.row][column] += aftermath.Time.Seconds() / float64(r.of)
 		}
@@ -56,5 +62,5 @@ func (s *study) dual(t *topo.Topology) dualFindings {
 			f.Loop = outcome.Loop
 		}
 	}
-	return f
+	return f, nil
 }
