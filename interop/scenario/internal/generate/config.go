@@ -198,8 +198,12 @@ func (o *operator) key(id int) string {
 
 func (o *operator) changeLink() {
 	g, n := o.generator, o.IntN(len(o.links))
-	if o.chance(0.15) { // an end may get the address that another had
-		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, 1+o.IntN(2), pick(g, 24, 28), o.lag())
+	if o.chance(0.15) {
+		first := 1 + o.IntN(2)
+		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, first, pick(g, 24, 28), o.lag())
+		if o.links[n].lan && o.chance(0.5) { // a new DR may get the address of the last
+			o.say("wait 50s\nrenumber l%d 10.64.%d.%d/24%s", n, n, 3-first, o.lag())
+		}
 		return
 	}
 	changes := []string{
