@@ -159,7 +159,7 @@ func (o *operator) redistribute() {
 func (o *operator) routerChange() string {
 	g, on := o.generator, pick(o.generator, "true", "false")
 	repel := "stub-router=true"
-	if o.addressed { // a stub router's costs would be too much for its end of a virtual link (§15), and the other never rest
+	if o.addressed { // a stub router's costs would be too much for its end of a virtual link (§15), and the other would never rest
 		repel = "stub-router=false"
 	}
 	return pick(g, repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
@@ -217,7 +217,7 @@ func (o *operator) changeLink() {
 	switch {
 	case o.slow:
 		changes[3] = "hello=" + pick(g, "1m", "3m")
-	case o.nbma[n]: // all are eligible, or some would not be neighbours (§9.5.1), and the network never count as at rest
+	case o.nbma[n]: // all are eligible, or some would not be neighbours (§9.5.1), and the network would never rest
 		changes = append(changes, "priority="+pick(g, "3,2,1", "1,5"), "type="+pick(g, "broadcast", "nbma", "point-to-multipoint"))
 	case o.links[n].lan: // one end at most is not eligible, so that any two find a DR
 		changes = append(changes, "priority="+pick(g, "0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+pick(g, "broadcast", "point-to-multipoint"))
