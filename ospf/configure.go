@@ -100,11 +100,14 @@ func each[T, U any](all []T, convert func(T) U) (converted []U) {
 	return converted
 }
 
+// patience is how long bad news waits for the copy that a next hop is about to send.
+const patience = 50 * time.Millisecond
+
 func (r *Router) configureXL(a *area) {
 	c := r.cfg.XL
 	cfg := xl.Config{
 		Lean: c.Mode == Lean, Epsilon: c.Epsilon, Adaptive: c.Adaptive, Multipath: c.Multipath, Ahead: true, Renewed: r.renews(),
-		Leaves: c.CutVertex, HoldLimit: c.HoldLimit, Lazy: each(c.LazyPrefixes, lsdb.FromNetip),
+		Leaves: c.CutVertex, HoldLimit: c.HoldLimit, Lazy: each(c.LazyPrefixes, lsdb.FromNetip), Patience: patience,
 	}
 	switch {
 	case c.Mode == Off:

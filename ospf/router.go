@@ -212,7 +212,8 @@ func (r *Router) Step(now time.Duration) *Output {
 }
 
 func (r *Router) quiet() bool {
-	return !r.own.Busy() && r.routesDue() == never && r.life.phase == running
+	return !r.own.Busy() && r.routesDue() == never && r.life.phase == running &&
+		!slices.ContainsFunc(r.site.Areas, func(a *area) bool { return a.XL != nil && a.XL.Awaiting() })
 }
 
 // ifacesIn yields the interfaces of one area.

@@ -20,6 +20,8 @@ type Config struct {
 	Multipath bool
 	// Ahead sends some LSAs before a rule needs them, so that routes recover sooner.
 	Ahead bool
+	// Patience is how long the strict S1 leaves bad news for a next hop toward it to send first.
+	Patience time.Duration
 	// Lazy covers the prefixes for which C1 is waived.
 	Lazy []lsdb.Prefix
 	// Leaves tells a neighbour with no other link only what is reachable.

@@ -16,6 +16,7 @@
 //	badnews.go  S1, strict and lean
 //	goodnews.go S2, C1 and M1
 //	ahead.go    what is sent early, so that outages are short
+//	await.go    what is sent late, so that copies do not cross
 //	floor.go    the lower bound on distances that C1 needs
 //	churn.go    adaptive ε
 //	explain.go  what is held, and what would release it

@@ -66,7 +66,7 @@ func (m matrix) distances() matrix {
 // TestLemma2 checks that after every review each neighbour's database, kept in
 // full, satisfies the rules as they are stated, by all-pairs distances.
 func TestLemma2(t *testing.T) {
-	held := 0
+	held, waits := 0, 0
 	for seed := range uint64(150) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		size, spread := 4+rng.IntN(10), []int{1, 3, 20}[rng.IntN(3)]
@@ -75,6 +75,9 @@ func TestLemma2(t *testing.T) {
 			links = append(links, [3]int{x, 1 + rng.IntN(x-1), 1 + rng.IntN(spread)}, [3]int{x, 1 + rng.IntN(x-1), 1 + rng.IntN(spread)})
 		}
 		cfg := Config{Lean: seed%2 == 0, Epsilon: []float64{0, 0.25, 0.5, 2}[rng.IntN(4)], Multipath: seed%3 > 0, Ahead: seed%5 == 0}
+		if seed%7 < 3 {
+			cfg.Patience = patience
+		}
 		b := newBench(t, cfg, links...)
 		floor := costs(size, b.lsas)
 		for step := range 60 {
@@ -86,7 +89,10 @@ func TestLemma2(t *testing.T) {
 			if b.announce(x); rng.IntN(3) == 0 {
 				continue
 			}
-			b.review()
+			if b.review(); b.area.Awaiting() {
+				b.now, waits = b.now+patience, waits+1
+				b.review()
+			}
 			for _, p := range b.peers {
 				held += p.view.Len()
 				if rule, w := broken(cfg, int(p.id), costs(size, b.lsas), costs(size, p.has), floor); rule != noRule {
@@ -95,8 +101,8 @@ func TestLemma2(t *testing.T) {
 			}
 		}
 	}
-	if held == 0 {
-		t.Error("nothing was ever held")
+	if held == 0 || waits == 0 {
+		t.Errorf("%d LSAs were held, and there were %d waits", held, waits)
 	}
 }
 

@@ -14,6 +14,7 @@ type edge struct{ from, to lsdb.Vertex }
 // which its rule is broken, releases the fewest LSAs that help, and reports
 // whether there was one. A release can break another rule, so all are tried again.
 type review struct {
+	now    time.Duration
 	view   *View
 	tree   *lsdb.Tree
 	ours   lsdb.Nodes
@@ -42,6 +43,7 @@ func runReview(now time.Duration, v *View, tree func() *lsdb.Tree) {
 }
 
 func (r *review) run(now time.Duration, v *View, tree func() *lsdb.Tree) {
+	r.now = now
 	r.compare(v)
 	if r.findFailures(); len(r.suspects)+len(r.lazy)+len(r.failures)+len(v.farEnds) == 0 {
 		return
@@ -125,10 +127,14 @@ func (r *review) missing(e edge) bool { return r.tight(r.ours, e) && !r.tight(r.
 // raise makes a cheaper edge as dear as ours. One LSA is always enough, since
 // an edge counts only if both ends list it.
 func (r *review) raise(e edge, rule Rule, destination lsdb.Vertex) {
+	x := e.to
 	if r.theirs[e.from].Cost(e.to) < r.ours[e.from].Cost(e.to) {
-		r.release(e.from, rule, destination)
+		x = e.from
+	}
+	if r.awaits(x) {
+		r.theirs[x] = r.ours[x] // so that the detour need not wait
 	} else {
-		r.release(e.to, rule, destination)
+		r.release(x, rule, destination)
 	}
 }
 

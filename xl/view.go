@@ -31,6 +31,7 @@ type View struct {
 	farEnds  []lsdb.Vertex // see noteRepairs
 	dirty    bool
 	renewing bool
+	awaiting bool // see awaits
 	due      time.Duration
 	tallies  *Tallies
 	solved   solved
@@ -164,7 +165,7 @@ func (v *View) deadline(s *stale) (time.Duration, Rule) {
 }
 
 func (v *View) releaseDue(now time.Duration) {
-	v.due = lsdb.Never
+	v.due, v.awaiting = lsdb.Never, false
 	for i := len(v.stale) - 1; i >= 0; i-- {
 		s := v.stale[i]
 		if at, rule := v.deadline(s); at <= now {
