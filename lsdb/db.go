@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/flat"
 )
 
 // A DB holds the current instance of each LSA in one flooding scope: a link, an
@@ -22,7 +21,7 @@ type DB struct {
 }
 
 type table struct {
-	flat.Map[uint64, *Instance]
+	Map[uint64, *Instance]
 	bytes int
 }
 

@@ -5,9 +5,9 @@
 //	instance.go  an immutable LSA with the time it arrived, and its age
 //	db.go        the LSAs of one flooding scope, and when they expire
 //	graph.go     an area's router- and network-LSAs as vertices and edges
-//	names.go     finding a vertex by its name
 //	announce.go  the stubs of all vertices, in order
 //	paths.go     Dijkstra's algorithm, with equal-cost first hops
 //	mend.go      the same result after a change, for less work
+//	map.go       a hash table with keys of one word
 //	prefix.go    an IPv4 prefix in one word
 package lsdb

@@ -24,6 +24,13 @@ type Name struct {
 	Network bool
 }
 
+func (n Name) word() uint64 {
+	if n.Network {
+		return 1<<32 | uint64(n.ID)
+	}
+	return uint64(n.ID)
+}
+
 // An Edge leads to another vertex. Parallel links make one edge at their lowest cost.
 type Edge struct {
 	To   Vertex
@@ -91,7 +98,7 @@ type Graph struct {
 	// rivals holds the live LSAs of a network that has several, as while its DR
 	// changes router ID. The first, from the highest ID, is its source.
 	rivals  map[Vertex][]*Instance
-	index   index
+	index   Map[uint64, Vertex] // by name, plus one
 	free    []Vertex
 	version uint64
 
@@ -100,6 +107,12 @@ type Graph struct {
 	flagged       []Vertex
 	indexed       bool
 	edits         int
+}
+
+// A named is a vertex's name, with the LSA that its node was made from.
+type named struct {
+	Name
+	source *Instance
 }
 
 // Nodes returns the current nodes, valid until the next Update.
@@ -115,7 +128,7 @@ func (g *Graph) Name(v Vertex) Name { return g.vertices[v].Name }
 func (g *Graph) Source(v Vertex) *Instance { return g.vertices[v].source }
 
 // Find returns the vertex of a name, or NoVertex.
-func (g *Graph) Find(name Name) Vertex { return g.index.find(name, g.vertices) }
+func (g *Graph) Find(name Name) Vertex { return g.index.Get(name.word()) - 1 }
 
 // Intern returns the vertex of a name, and makes one if need be.
 func (g *Graph) Intern(name Name) Vertex {
@@ -130,7 +143,7 @@ func (g *Graph) Intern(name Name) Vertex {
 		v = Vertex(len(g.nodes))
 		g.nodes, g.vertices = append(g.nodes, nil), append(g.vertices, named{Name: name})
 	}
-	g.index.add(v, g.vertices)
+	g.index.Set(name.word(), v+1)
 	return v
 }
 
@@ -259,13 +272,10 @@ func (g *Graph) Collect(kept []Vertex) {
 			}
 		}
 	}
-	before := g.index
-	g.index = index{}
 	for v, vertex := range g.vertices {
-		if v := Vertex(v); used[v] {
-			g.index.add(v, g.vertices)
-		} else if before.find(vertex.Name, g.vertices) == v {
-			g.free = append(g.free, v)
+		if !used[v] && g.Find(vertex.Name) == Vertex(v) {
+			g.index.Delete(vertex.word())
+			g.free = append(g.free, Vertex(v))
 		}
 	}
 }

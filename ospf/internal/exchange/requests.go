@@ -5,13 +5,13 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/flat"
+	"github.com/ospfxl/ospfxl/lsdb"
 )
 
 // Requests is the Link state request list.
 type Requests struct {
 	// wanted has a table for each type, up to the highest that was added.
-	wanted []flat.Map[uint64, codec.LSAHeader]
+	wanted []lsdb.Map[uint64, codec.LSAHeader]
 	count  int
 	// complete is set once the neighbour has described everything.
 	complete bool
@@ -24,7 +24,7 @@ func word(key codec.LSAKey) uint64 { return uint64(key.ID)<<32 | uint64(key.AdvR
 
 func (l *Requests) add(h codec.LSAHeader) {
 	for len(l.wanted) <= int(h.Type) {
-		l.wanted = append(l.wanted, flat.Map[uint64, codec.LSAHeader]{})
+		l.wanted = append(l.wanted, lsdb.Map[uint64, codec.LSAHeader]{})
 	}
 	if old := l.wanted[h.Type].Set(word(h.LSAKey), h); old.Type == 0 {
 		l.queue, l.count = append(l.queue, h.LSAKey), l.count+1

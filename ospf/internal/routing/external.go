@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/flat"
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf/internal/site"
 )
@@ -15,7 +14,7 @@ import (
 // computed only when one of its LSAs or exits changes (§16.6), and the usual
 // case of one AS-external-LSA for a prefix takes two words.
 type externalTable struct {
-	externals flat.Map[lsdb.Prefix, externalEntry]
+	externals lsdb.Map[lsdb.Prefix, externalEntry]
 	// rivals holds the further LSAs for a prefix, and all of type 7.
 	rivals map[lsdb.Prefix][]source
 	exits  exits

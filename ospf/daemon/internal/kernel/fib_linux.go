@@ -8,7 +8,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/ospfxl/ospfxl/internal/flat"
 	"github.com/ospfxl/ospfxl/lsdb"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/wire"
@@ -62,7 +61,7 @@ type FIB struct {
 	mu       sync.Mutex
 	policy   Policy
 	scope    Scope
-	slots    flat.Map[lsdb.Prefix, slot]
+	slots    lsdb.Map[lsdb.Prefix, slot]
 	withheld map[lsdb.Prefix]bool
 	queue    []lsdb.Prefix
 	refused  map[lsdb.Prefix]struct{}

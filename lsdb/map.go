@@ -1,7 +1,4 @@
-// Package flat is a hash table for the router's large and cold tables. A key lies
-// beside its value in one array, so a lookup usually misses the cache once, where
-// Go's map does so three or four times. It also shrinks as it empties.
-package flat
+package lsdb
 
 import (
 	"math/bits"
@@ -19,7 +16,10 @@ const (
 	modest = 1024
 )
 
-// A Map gives every key a value, and stores those that are not zero. The zero Map is empty.
+// A Map is a hash table for a router's large and cold tables. A key lies beside its value
+// in one array, so a lookup usually misses the cache once, where Go's map does so three or
+// four times. It gives every key a value, stores those that are not zero, and shrinks as
+// it empties. The zero Map is empty.
 type Map[K ~uint64, V comparable] struct {
 	// An entry is at its key's home, or in the run of full slots that follows.
 	slots []slot[K, V]

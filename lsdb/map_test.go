@@ -1,4 +1,4 @@
-package flat
+package lsdb
 
 import (
 	"maps"
@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestAgreesWithAMap(t *testing.T) {
+func TestMapAgreesWithAMap(t *testing.T) {
 	for seed := range uint64(48) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var m Map[uint64, int]
@@ -35,7 +35,7 @@ func TestAgreesWithAMap(t *testing.T) {
 	}
 }
 
-func TestChangesWhileRanging(t *testing.T) {
+func TestMapChangesWhileRanging(t *testing.T) {
 	for size := uint64(0); size < 4*modest; size += 1 + size/16 {
 		var m Map[uint64, int]
 		for key := range size {
@@ -60,7 +60,7 @@ func TestChangesWhileRanging(t *testing.T) {
 }
 
 // Addresses come in strides, which a weak hash would pile up.
-func TestStridesSpreadAndMemoryReturns(t *testing.T) {
+func TestMapStridesSpreadAndMemoryReturns(t *testing.T) {
 	const count = 1 << 13 // half of the slots
 	for shift := range 50 {
 		var m Map[uint64, bool]
