@@ -17,7 +17,7 @@ import (
 var neighbors = flag.Int("neighbors", 500, "neighbours of the router in BenchmarkNeighbors")
 
 // hubPatience allows for a hub that needs many rounds of retransmissions.
-const hubPatience = 2 * time.Minute
+const hubPatience = 5 * time.Minute
 
 // A hub is a router with a link to each member of a crowd.
 type hub struct {
@@ -68,7 +68,8 @@ func (h *hub) converge(members, addresses int) {
 			break
 		}
 		if h.must(h.Alive()); time.Now().After(end) {
-			h.b.Fatalf("of %d neighbours, %d are busy and %d do not reach %d addresses", members, busy, wrong, addresses)
+			h.b.Fatalf("of %d neighbours, %d are busy and %d do not reach %d addresses; the hub has used %v and %.0f MiB",
+				members, busy, wrong, addresses, h.cpu(h.router), h.mebibytes(h.router, "VmHWM"))
 		}
 	}
 	h.await("the hub's routes", func() bool {

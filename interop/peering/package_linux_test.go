@@ -125,8 +125,8 @@ func TestDebianPackage(t *testing.T) {
 		t.Errorf("not nobody with just the three capabilities:\n%s", status)
 	}
 	kib, err := strconv.Atoi(regexp.MustCompile(`RssAnon:\s*(\d+)`).FindStringSubmatch(status)[1])
-	if t.Logf("%d KiB of private memory", kib); err != nil || kib >= 16<<10 {
-		t.Error("without BGP it should stay below 16 MiB, apart from its program file")
+	if t.Logf("%d KiB of private memory", kib); err != nil || kib >= 9<<10 {
+		t.Error("without BGP it should stay below 9 MiB, apart from its program file")
 	}
 
 	r.Extra = l.idleBGP("frr", "xl")
