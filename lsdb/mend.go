@@ -128,13 +128,12 @@ func (p *Paths) reorder(reached []Vertex) {
 			kept++
 		}
 	}
-	order := append(p.Order[:kept], reached...)
+	p.Order = append(p.Order[:kept], reached...)
 	for k, v := range slices.Backward(reached) {
-		at, _ := slices.BinarySearchFunc(order[:kept], v, p.compare)
-		copy(order[at+k+1:], order[at:kept])
-		order[at+k], kept = v, at
+		at, _ := slices.BinarySearchFunc(p.Order[:kept], v, p.compare)
+		copy(p.Order[at+k+1:], p.Order[at:kept])
+		p.Order[at+k], kept = v, at
 	}
-	p.Order = order
 }
 
 // mendHops follows a mending of the distances.
