@@ -1,6 +1,9 @@
 package xl
 
 import (
+	"cmp"
+	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
@@ -52,23 +55,47 @@ func (r *review) sendFarEnd() bool {
 	return false
 }
 
-// findFailures lists the links that a held LSA no longer has. The router at the far
+// A failure is a link that the LSA of its near end no longer has. The router at the far
 // end needs that LSA, although the rules may stop it short, where it is no news. That
 // router may not have lost its carrier, and would go on using the link. And the
 // exchange after the repair would carry the LSA just ahead of its successor.
-func (r *review) findFailures() {
-	a := r.view.area
-	if r.failures = r.failures[:0]; !a.cfg.Ahead {
-		return
+type failure struct {
+	edge
+	// toward is the network or router by which our first path to the far end leaves.
+	toward lsdb.Vertex
+}
+
+// listFailures brings those of one vertex up to date.
+func (a *Area) listFailures(near lsdb.Vertex) {
+	at, _ := slices.BinarySearchFunc(a.failures, near, func(f failure, v lsdb.Vertex) int { return cmp.Compare(f.from, v) })
+	end := at
+	for end < len(a.failures) && a.failures[end].from == near {
+		end++
 	}
-	for _, s := range r.view.stale {
-		near, ever := s.vertex, a.floor.nodes[s.vertex].Edges
-		if len(ever) == len(r.ours[near].Edges) {
+	var listed []failure
+	if ours := a.graph.Nodes()[near]; ours != nil && len(ours.Edges) < len(a.floor.nodes[near].Edges) {
+		for _, e := range a.floor.nodes[near].Edges {
+			if ours.Cost(e.To) == lsdb.Unreachable {
+				listed = append(listed, failure{edge: edge{near, e.To}})
+			}
+		}
+	}
+	a.failures = slices.Replace(a.failures, at, end, listed...)
+}
+
+func (a *Area) routeFailures(tree *lsdb.Tree) {
+	for k := range a.failures {
+		f := &a.failures[k]
+		if f.toward = lsdb.NoVertex; distance(&tree.Paths, f.to) == lsdb.Unreachable {
 			continue
 		}
-		for _, e := range ever {
-			if r.ours[near].Cost(e.To) == lsdb.Unreachable {
-				r.failures = append(r.failures, edge{near, e.To})
+		for i, set := range tree.Hops(f.to) {
+			if set != 0 {
+				hop := tree.FirstHops[8*i+bits.TrailingZeros8(set)]
+				if f.toward = hop.Network; hop.Network == lsdb.NoVertex {
+					f.toward = hop.Router
+				}
+				break
 			}
 		}
 	}
@@ -76,19 +103,14 @@ func (r *review) findFailures() {
 
 // tellFarEnd passes the news of a failure on toward the link's far end, by one path.
 func (r *review) tellFarEnd() bool {
-	for _, e := range r.failures {
-		if r.view.find(e.from) != nil && r.firstHopTo(e.to) {
-			r.release(e.from, S1, e.to)
-			return true
-		}
+	v := r.view
+	if !v.area.cfg.Ahead {
+		return false
 	}
-	return false
-}
-
-func (r *review) firstHopTo(w lsdb.Vertex) bool {
-	for i, hop := range r.tree.FirstHops {
-		if r.dist(w) != lsdb.Unreachable && r.tree.Hops(w).Has(i) {
-			return r.view.through(hop) || hop.Network == r.view.peer // the far end may be the LAN itself
+	for _, f := range v.area.failures {
+		if f.toward == v.peer && v.find(f.from) != nil {
+			r.release(f.from, S1, f.to)
+			return true
 		}
 	}
 	return false
@@ -97,48 +119,58 @@ func (r *review) firstHopTo(w lsdb.Vertex) bool {
 // keepDetour sees to it that the neighbour has a way round each of its links: the
 // view joins, without the neighbour, whatever steady links join. It can then send
 // the detour along with the news of a failure, instead of waiting to be told of one.
-func (r *review) keepDetour(now time.Duration) bool {
+func (r *review) keepDetour() bool {
 	v, graph := r.view, r.view.area.graph
 	if !v.area.cfg.Ahead || v.toLeaf() {
 		return false
 	}
-	for k, e := range r.suspects {
-		if k%2 == 1 || e.from == v.peer || e.to == v.peer || !r.absent(e) || r.dist(e.to) == lsdb.Unreachable {
+	var c choice
+	wait := lsdb.Never
+	for k := 0; k < len(r.suspects); k += 2 {
+		e := r.suspects[k]
+		if e.from == v.peer || e.to == v.peer || !r.absent(e) || r.dist(e.to) == lsdb.Unreachable || r.joined(e) {
 			continue
 		}
-		if at := max(graph.Source(e.from).Arrived, graph.Source(e.to).Arrived) + steady; at > now {
-			v.due = min(v.due, at)
-			continue
-		}
-		if !r.joined(e.from, e.to) {
-			r.lower(e, C1, e.to)
-			return true
+		if at := max(graph.Source(e.from).Arrived, graph.Source(e.to).Arrived) + steady; at > r.now {
+			wait = min(wait, at)
+		} else {
+			r.consider(&c, e)
+			r.consider(&c, r.suspects[k+1])
 		}
 	}
-	return false
+	if c.found {
+		r.lower(c.edge, C1, c.to)
+	} else if wait != lsdb.Never {
+		v.retry, v.changed.all = min(v.retry, wait), true
+	}
+	return c.found
 }
 
 func (r *review) absent(e edge) bool {
 	return r.theirs.Cost(e.from, e.to) == lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
 }
 
-// joined reports whether the view has a working path between two vertices that avoids
-// the neighbour. It searches from both, since they are mostly a few hops apart.
-func (r *review) joined(v, w lsdb.Vertex) bool {
-	r.marks = append(r.marks, make([]uint64, max(len(r.ours)-len(r.marks), 0))...)
+// works reports whether both the view and the database have an edge.
+func (r *review) works(e edge) bool {
+	return r.theirs.Cost(e.from, e.to) != lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
+}
+
+// joined reports whether edges that work lead from one end of an edge to the other, and
+// avoid the neighbour. It searches from both, since they are mostly a few hops apart.
+func (r *review) joined(ends edge) bool {
 	r.mark += 2
-	r.marks[v], r.marks[w], r.frontier = r.mark, r.mark+1, append(r.frontier[:0], v, w)
+	r.notes[ends.from].mark, r.notes[ends.to].mark, r.frontier = r.mark, r.mark+1, append(r.frontier[:0], ends.from, ends.to)
 	for k := 0; k < len(r.frontier); k++ {
 		x := r.frontier[k]
 		for _, e := range r.theirs[x].Edges {
-			y := e.To
-			if r.marks[y] == r.marks[x] || y == r.view.peer || r.theirs[y].Cost(x) == lsdb.Unreachable || r.ours.Cost(x, y) == lsdb.Unreachable {
+			side, far := r.notes[x].mark, &r.notes[e.To]
+			if far.mark == side || e.To == r.view.peer || !r.works(edge{x, e.To}) {
 				continue
 			}
-			if r.marks[y] >= r.mark {
+			if far.mark >= r.mark {
 				return true
 			}
-			r.marks[y], r.frontier = r.marks[x], append(r.frontier, y)
+			far.mark, r.frontier = side, append(r.frontier, e.To)
 		}
 	}
 	return false

@@ -35,13 +35,17 @@ type Config struct {
 
 // An Area applies XL to one area's graph.
 type Area struct {
-	cfg   Config
-	graph *lsdb.Graph
-	self  lsdb.Vertex
-	views []*View
-	floor floor
-	churn churn
-	stock int // the vertices that seem to be stock routers
+	cfg      Config
+	graph    *lsdb.Graph
+	self     lsdb.Vertex
+	views    []*View
+	floor    floor
+	churn    churn
+	stock    int       // the vertices that seem to be stock routers
+	failures []failure // in order
+	// changed and drift are what has happened since the last review.
+	changed changes
+	drift   drift
 
 	pending bool          // some view is dirty
 	due     time.Duration // no held LSA falls due earlier
@@ -69,7 +73,10 @@ func (a *Area) Configure(cfg Config) {
 	if !slices.Equal(cfg.Lazy, a.cfg.Lazy) {
 		a.releaseAll(Resync)
 	}
-	a.cfg = cfg
+	a.cfg, a.changed.all = cfg, true
+	for _, v := range a.views {
+		v.due = 0
+	}
 	a.touchAll()
 }
 
@@ -84,7 +91,7 @@ func (a *Area) Epsilon() float64 {
 // Open starts a view that equals the database, as after a database exchange.
 // The peer is the neighbouring router, or the network vertex of a LAN.
 func (a *Area) Open(peer lsdb.Name, tallies *Tallies) *View {
-	v := &View{area: a, peer: a.graph.Intern(peer), tallies: tallies}
+	v := &View{area: a, peer: a.graph.Intern(peer), tallies: tallies, due: lsdb.Never, retry: lsdb.Never}
 	a.views = append(a.views, v)
 	return v
 }
@@ -127,19 +134,34 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 		a.touchAll()
 	}
 	a.due = lsdb.Never
+	var paths *lsdb.Tree
 	for _, v := range a.views {
-		if v.dirty || v.due <= now {
-			if v.releaseDue(now); len(v.stale) > 0 {
-				runReview(now, v, tree)
+		if v.dirty || min(v.due, v.retry) <= now {
+			v.retry, v.awaiting = lsdb.Never, false
+			if v.releaseDue(now); v.needsReview() {
+				if paths == nil {
+					paths = a.survey(tree())
+				}
+				runReview(now, v, paths)
 			}
 		}
 		v.countHeld()
 		v.dirty, v.farEnds = false, nil
-		a.due = min(a.due, v.due)
+		a.due = min(a.due, v.due, v.retry)
 	}
+	a.changed.clear()
 	ready := a.ready
 	a.pending, a.ready = false, a.ready[:0]
 	return ready
+}
+
+// survey does what all views of one Review need.
+func (a *Area) survey(tree *lsdb.Tree) *lsdb.Tree {
+	if a.drift.version != a.graph.Version()+1 {
+		a.routeFailures(tree)
+	}
+	a.drift.follow(tree, a.graph.Version())
+	return tree
 }
 
 // Floor returns the graph with every edge of the last day at its lowest cost. Unlike
@@ -166,7 +188,10 @@ func (a *Area) isLeaf(v, of lsdb.Vertex) bool {
 
 // Sweep forgets edges and vertices that are long gone. Call it now and then.
 func (a *Area) Sweep(now time.Duration) {
-	a.floor.forget(now, a.graph.Nodes())
+	for _, v := range a.floor.forget(now, a.graph.Nodes()) {
+		a.listFailures(v)
+	}
+	a.drift.version = 0 // so that they are routed again
 	for _, view := range a.views {
 		if view.solved.idle {
 			view.solved = solved{}

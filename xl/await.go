@@ -28,7 +28,7 @@ func (r *review) awaits(x lsdb.Vertex) bool {
 			return false
 		}
 	}
-	v.due, v.awaiting = min(v.due, until), true
+	v.retry, v.awaiting = min(v.retry, until), true
 	return true
 }
 

@@ -8,11 +8,16 @@ import (
 
 // mendStrict enforces S1: no edge is cheaper in the view than in the database.
 func (r *review) mendStrict() bool {
-	e, found := r.nearest(r.cheaper)
-	if found {
-		r.raise(e, S1, e.to)
+	var c choice
+	for _, e := range r.suspects {
+		if r.cheaper(e) {
+			r.consider(&c, e)
+		}
 	}
-	return found
+	if c.found {
+		r.raise(c.edge, S1, c.to)
+	}
+	return c.found
 }
 
 // mendLean enforces S1 on distances: no destination is nearer in the view.

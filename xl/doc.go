@@ -13,6 +13,7 @@
 //	update.go   what is sent whatever the distances
 //	view.go     one neighbour's differences
 //	review.go   comparing a view with the database, and mending it edge by edge
+//	focus.go    where a review need look
 //	badnews.go  S1, strict and lean
 //	goodnews.go S2, C1 and M1
 //	ahead.go    what is sent early, so that outages are short

@@ -70,8 +70,7 @@ type Reach struct {
 // Reach explains the paths to w. The tree is as for [Area.Review].
 func (v *View) Reach(tree *lsdb.Tree, w lsdb.Vertex) Reach {
 	var r review
-	r.compare(v)
-	r.load(tree)
+	r.load(v, tree)
 	reach := Reach{Bound: lsdb.Unreachable, NextHop: r.nextHopTo(w)}
 	if r.solveFromPeer() && r.dist(w) != lsdb.Unreachable {
 		reach.Bound = uint32(r.bound(w))

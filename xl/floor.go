@@ -75,7 +75,8 @@ func lowest(n *lsdb.Node, others []lsdb.Edge) *lsdb.Node {
 }
 
 // forget raises the edges that have long been above their floor to their current cost.
-func (f *floor) forget(now time.Duration, current lsdb.Nodes) {
+// It returns the vertices that they start from.
+func (f *floor) forget(now time.Duration, current lsdb.Nodes) (raised []lsdb.Vertex) {
 	for e, left := range f.left {
 		if now-left < floorMemory {
 			continue
@@ -87,13 +88,14 @@ func (f *floor) forget(now time.Duration, current lsdb.Nodes) {
 			f.nodes[e.from] = lowest(n, kept)
 		}
 		delete(f.left, e)
-		f.solved = false
+		f.solved, raised = false, append(raised, e.from)
 	}
 	for v, n := range f.nodes {
 		if n != nil && current[v] == nil && len(n.Edges) == 0 {
 			f.nodes[v] = nil
 		}
 	}
+	return raised
 }
 
 // distance returns D(w) in a graph of the given size.

@@ -11,24 +11,29 @@ import (
 // view's routers, the view has a path of our cost through that router. By
 // induction on distance, it is enough that each has the last edge of one.
 func (r *review) mendS2() bool {
-	e, found := r.nearest(func(e edge) bool {
-		if !r.missing(e) || r.price(e) == 0 {
-			return false
+	var c choice
+	for _, w := range r.heads {
+		for _, hop := range r.hops {
+			if !r.tree.Hops(w).Has(hop) || r.enters(w, hop) {
+				continue
+			}
+			for _, back := range r.ours[w].Edges {
+				if e := (edge{back.To, w}); r.missing(e) && r.price(e) > 0 && r.tree.Hops(e.from).Has(hop) {
+					r.consider(&c, e)
+				}
+			}
 		}
-		return slices.ContainsFunc(r.hops, func(hop int) bool {
-			return r.tree.Hops(e.from).Has(hop) && !r.enters(e.to, hop)
-		})
-	})
-	if found {
-		r.lower(e, S2, e.to)
 	}
-	return found
+	if c.found {
+		r.lower(c.edge, S2, c.to)
+	}
+	return c.found
 }
 
 // enters reports whether the view has a tight edge into w from a vertex that we reach by hop.
 func (r *review) enters(w lsdb.Vertex, hop int) bool {
 	return slices.ContainsFunc(r.theirs[w].Edges, func(back lsdb.Edge) bool {
-		return r.tight(r.theirs, edge{back.To, w}) && r.tree.Hops(back.To).Has(hop)
+		return r.dist(back.To) <= r.dist(w) && r.tree.Hops(back.To).Has(hop) && r.tight(r.theirs, edge{back.To, w})
 	})
 }
 
@@ -73,20 +78,22 @@ func (r *review) mendGoodNews() bool {
 // shortest paths. To any other, the peer has a path through us that is as good as ours.
 func (r *review) findDamaged() {
 	for _, w := range r.damaged {
-		r.plans[w] = plan{}
+		r.notes[w].plan = plan{}
 	}
-	r.damaged, r.plans = r.damaged[:0], append(r.plans, make([]plan, max(len(r.ours)-len(r.plans), 0))...)
-	try := func(e edge) {
-		if w := e.to; !r.plans[w].damaged && r.tight(r.ours, e) && !r.intact(w) {
-			r.plans[w].damaged, r.damaged = true, append(r.damaged, w)
+	r.damaged = r.damaged[:0]
+	try := func(w lsdb.Vertex) {
+		if !r.notes[w].damaged && !r.intact(w) {
+			r.notes[w].damaged, r.damaged = true, append(r.damaged, w)
 		}
 	}
-	for _, e := range r.suspects {
-		try(e)
+	for _, w := range r.heads {
+		try(w)
 	}
 	for k := 0; k < len(r.damaged); k++ {
 		for _, e := range r.ours[r.damaged[k]].Edges {
-			try(edge{r.damaged[k], e.To})
+			if r.tight(r.ours, edge{r.damaged[k], e.To}) {
+				try(e.To)
+			}
 		}
 	}
 	slices.SortFunc(r.damaged, r.nearer)
@@ -96,7 +103,7 @@ func (r *review) findDamaged() {
 func (r *review) intact(w lsdb.Vertex) bool {
 	return slices.ContainsFunc(r.ours[w].Edges, func(back lsdb.Edge) bool {
 		e := edge{back.To, w}
-		return !r.plans[e.from].damaged && r.tight(r.ours, e) && r.price(e) == 0
+		return !r.notes[e.from].damaged && r.tight(r.ours, e) && r.price(e) == 0
 	})
 }
 
@@ -145,7 +152,7 @@ type plan struct {
 }
 
 func (r *review) plan(w lsdb.Vertex) plan {
-	best := r.plans[w]
+	best := r.notes[w].plan
 	if best.known || !best.damaged {
 		return best
 	}
@@ -162,6 +169,6 @@ func (r *review) plan(w lsdb.Vertex) plan {
 			best = plan{p.lsas, p.last, true, true}
 		}
 	}
-	r.plans[w] = best
+	r.notes[w].plan = best
 	return best
 }

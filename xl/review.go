@@ -1,7 +1,7 @@
 package xl
 
 import (
-	"slices"
+	"cmp"
 	"sync"
 	"time"
 
@@ -9,6 +9,10 @@ import (
 )
 
 type edge struct{ from, to lsdb.Vertex }
+
+func (e edge) compare(other edge) int {
+	return cmp.Or(cmp.Compare(e.from, other.from), cmp.Compare(e.to, other.to))
+}
 
 // A review mends one view. Each mend method finds the nearest destination for
 // which its rule is broken, releases the fewest LSAs that help, and reports
@@ -19,37 +23,46 @@ type review struct {
 	tree   *lsdb.Tree
 	ours   lsdb.Nodes
 	theirs lsdb.Nodes
-	// suspects holds every edge whose cost may differ between the two, each followed by its reverse.
+	hops   []int // the first hops that lead to the view's routers
+
+	// A rule can be broken only at suspects, each of which is followed by its reverse, and on
+	// the ways into heads, which are reachable. Their order must decide nothing.
 	suspects []edge
+	heads    []lsdb.Vertex
 	lazy     []*stale // copies that lack a lazy prefix
-	hops     []int    // the first hops that lead to the view's routers
-	plans    []plan   // by vertex; zero but for the damaged
 	damaged  []lsdb.Vertex
-	failures []edge // failed links whose far end should hear of them
-	// marks has, by vertex, mark or mark+1 for the side from which joined has reached it.
-	marks    []uint64
-	mark     uint64
-	frontier []lsdb.Vertex
+
+	notes []note // by vertex
+	// round and mark only grow, so that notes need no clearing.
+	round, mark uint64
+	frontier    []lsdb.Vertex
+	differences []edge
+}
+
+type note struct {
+	plan // zero but for the damaged
+	// headIn is the last round in which the vertex was a head.
+	headIn uint64
+	// mark is the review's, or one more, for the side from which [review.joined] has reached it.
+	mark uint64
 }
 
 // reviews holds scratch space, which is as large as the graph and needed only for a moment.
 var reviews = sync.Pool{New: func() any { return new(review) }}
 
-func runReview(now time.Duration, v *View, tree func() *lsdb.Tree) {
+func runReview(now time.Duration, v *View, tree *lsdb.Tree) {
 	r := reviews.Get().(*review)
-	r.run(now, v, tree)
+	r.now = now
+	r.load(v, tree)
+	r.focus()
+	r.mend()
+	v.damaged, v.solved.idle = append(v.damaged[:0], r.damaged...), false
 	r.view, r.tree = nil, nil
 	reviews.Put(r)
 }
 
-func (r *review) run(now time.Duration, v *View, tree func() *lsdb.Tree) {
-	r.now = now
-	r.compare(v)
-	if r.findFailures(); len(r.suspects)+len(r.lazy)+len(r.failures)+len(v.farEnds) == 0 {
-		return
-	}
-	r.load(tree())
-	v.solved.idle = false
+func (r *review) mend() {
+	v := r.view
 	mendS1 := r.mendStrict
 	if v.toLeaf() {
 		// A leaf sends everything to us whatever it knows, and we send nothing through it.
@@ -58,35 +71,14 @@ func (r *review) run(now time.Duration, v *View, tree func() *lsdb.Tree) {
 		mendS1 = func() bool { return r.mendLean() || r.mendLostHop() }
 	}
 	for broken := true; broken; {
-		broken = r.sendFarEnd() || mendS1() || r.mendS2() || r.mendLazy() || r.mendGoodNews() || r.tellFarEnd() || r.keepDetour(now)
+		broken = r.sendFarEnd() || mendS1() || r.mendS2() || r.mendLazy() || r.mendGoodNews() || r.tellFarEnd() || r.keepDetour()
 	}
 }
 
-func (r *review) compare(v *View) {
-	r.view, r.ours, r.suspects, r.lazy = v, v.area.graph.Nodes(), r.suspects[:0], r.lazy[:0]
-	for _, s := range v.stale {
-		x, ours := s.vertex, r.ours[s.vertex]
-		if !slices.Equal(s.node.Stubs, ours.Stubs) {
-			r.lazy = append(r.lazy, s)
-		}
-		if slices.Equal(s.node.Edges, ours.Edges) {
-			continue
-		}
-		for _, e := range s.node.Edges {
-			if ours.Cost(e.To) != e.Cost {
-				r.suspects = append(r.suspects, edge{x, e.To}, edge{e.To, x})
-			}
-		}
-		for _, e := range ours.Edges {
-			if s.node.Cost(e.To) == lsdb.Unreachable {
-				r.suspects = append(r.suspects, edge{x, e.To}, edge{e.To, x})
-			}
-		}
-	}
-}
-
-func (r *review) load(tree *lsdb.Tree) {
-	r.tree, r.theirs, r.hops = tree, append(r.theirs[:0], r.ours...), r.hops[:0]
+func (r *review) load(v *View, tree *lsdb.Tree) {
+	r.view, r.tree, r.ours = v, tree, v.area.graph.Nodes()
+	r.theirs, r.hops = append(r.theirs[:0], r.ours...), r.hops[:0]
+	r.notes = append(r.notes, make([]note, max(len(r.ours)-len(r.notes), 0))...)
 	for _, s := range r.view.stale {
 		r.theirs[s.vertex] = s.node
 	}
@@ -98,7 +90,15 @@ func (r *review) load(tree *lsdb.Tree) {
 }
 
 func (r *review) release(x lsdb.Vertex, rule Rule, destination lsdb.Vertex) {
+	r.assume(x)
+	changed := r.view.changed // this review sees to what follows
 	r.view.release(x, rule, destination)
+	r.view.changed = changed
+}
+
+// assume goes on as if the view had our LSA of x.
+func (r *review) assume(x lsdb.Vertex) {
+	r.suspectNode(r.view.find(x))
 	r.theirs[x] = r.ours[x]
 }
 
@@ -132,7 +132,8 @@ func (r *review) raise(e edge, rule Rule, destination lsdb.Vertex) {
 		x = e.from
 	}
 	if r.awaits(x) {
-		r.theirs[x] = r.ours[x] // so that the detour need not wait
+		r.view.changed.add(x, r.theirs[x], r.ours[x])
+		r.assume(x) // so that the detour need not wait
 	} else {
 		r.release(x, rule, destination)
 	}
@@ -168,15 +169,14 @@ func (r *review) lower(e edge, rule Rule, destination lsdb.Vertex) {
 	}
 }
 
-// nearest returns the broken suspect that ends nearest, and is cheapest to mend.
-func (r *review) nearest(broken func(edge) bool) (best edge, found bool) {
-	for _, e := range r.suspects {
-		if found && r.dist(e.to) > r.dist(best.to) || !broken(e) {
-			continue
-		}
-		if !found || r.dist(e.to) < r.dist(best.to) || r.price(e) < r.price(best) {
-			best, found = e, true
-		}
+// A choice is the broken edge that ends nearest, and is cheapest to mend.
+type choice struct {
+	edge
+	found bool
+}
+
+func (r *review) consider(c *choice, e edge) {
+	if !c.found || cmp.Or(cmp.Compare(r.dist(e.to), r.dist(c.to)), cmp.Compare(r.price(e), r.price(c.edge)), e.compare(c.edge)) < 0 {
+		*c = choice{e, true}
 	}
-	return best, found
 }

@@ -45,6 +45,11 @@ func (a *Area) Observe(now time.Duration, in *lsdb.Instance, c lsdb.Change) Upda
 	lowered, lacking := false, a.floor.leftSince(now, c.Vertex)
 	if c.Old != c.New {
 		lowered = a.floor.observe(now, c.Vertex, c.New)
+		if !a.pending { // then no view differed at any change since the last review
+			a.changed.clear()
+		}
+		a.changed.add(c.Vertex, c.Old, c.New)
+		a.listFailures(c.Vertex)
 		a.touchAll()
 		if c.Old != nil && !lowered {
 			a.churn.add(now)

@@ -32,9 +32,13 @@ type View struct {
 	dirty    bool
 	renewing bool
 	awaiting bool // see awaits
-	due      time.Duration
-	tallies  *Tallies
-	solved   solved
+	// No stale copy must be replaced before due. A rule waits for retry.
+	due, retry time.Duration
+	// changed and damaged are what the next review must look at, beside the area's changes.
+	changed changes
+	damaged []lsdb.Vertex
+	tallies *Tallies
+	solved  solved
 }
 
 // solved holds paths in a view's graph. They are kept while reviews need them, since solving again is then quick.
@@ -51,7 +55,7 @@ func (v *View) Len() int { return len(v.stale) }
 // SetRenewing says whether the neighbour keeps its copies from expiring, so that they need not be replaced for their age.
 func (v *View) SetRenewing(renewing bool) {
 	if v.renewing != renewing {
-		v.renewing = renewing
+		v.renewing, v.due = renewing, 0
 		v.touch()
 	}
 }
@@ -103,8 +107,13 @@ func (v *View) Heard(key codec.LSAKey) bool {
 
 // update drops a stale copy, since the neighbour has the current one or is about to.
 func (v *View) update(i int) {
-	v.noteRepairs(v.stale[i])
-	v.stale = slices.Delete(v.stale, i, i+1)
+	s := v.stale[i]
+	v.noteRepairs(s)
+	v.changed.add(s.vertex, s.node, v.area.graph.Nodes()[s.vertex])
+	if v.stale = slices.Delete(v.stale, i, i+1); len(v.stale) == 0 {
+		v.changed.clear()
+		v.damaged = v.damaged[:0]
+	}
 	v.touch()
 }
 
@@ -131,7 +140,8 @@ func (v *View) find(x lsdb.Vertex) *stale {
 
 func (v *View) hold(s *stale) {
 	if i, found := v.search(s.vertex); !found {
-		v.stale = slices.Insert(v.stale, i, s)
+		at, _ := v.deadline(s)
+		v.stale, v.due = slices.Insert(v.stale, i, s), min(v.due, at)
 	}
 	v.offered = append(v.offered, s.vertex)
 	v.touch()
@@ -165,7 +175,10 @@ func (v *View) deadline(s *stale) (time.Duration, Rule) {
 }
 
 func (v *View) releaseDue(now time.Duration) {
-	v.due, v.awaiting = lsdb.Never, false
+	if v.due > now {
+		return
+	}
+	v.due = lsdb.Never
 	for i := len(v.stale) - 1; i >= 0; i-- {
 		s := v.stale[i]
 		if at, rule := v.deadline(s); at <= now {
@@ -174,6 +187,16 @@ func (v *View) releaseDue(now time.Duration) {
 			v.due = min(v.due, at)
 		}
 	}
+}
+
+// needsReview is false if the view describes the same graph as the database, and holds no news of a failure.
+func (v *View) needsReview() bool {
+	a := v.area
+	return len(v.farEnds) > 0 || slices.ContainsFunc(v.stale, func(s *stale) bool {
+		ours := a.graph.Nodes()[s.vertex]
+		return !slices.Equal(s.node.Edges, ours.Edges) || !slices.Equal(s.node.Stubs, ours.Stubs) ||
+			a.cfg.Ahead && len(ours.Edges) < len(a.floor.nodes[s.vertex].Edges)
+	})
 }
 
 func (v *View) countHeld() {
