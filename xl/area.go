@@ -47,9 +47,10 @@ type Area struct {
 	changed changes
 	drift   drift
 
-	pending bool          // some view is dirty
-	due     time.Duration // no held LSA falls due earlier
-	ready   []Release
+	pending  bool          // some view is dirty
+	awaiting bool          // some view is
+	due      time.Duration // no held LSA falls due earlier
+	ready    []Release
 }
 
 // A Release orders the current instance of an LSA to be flooded to a view's neighbours.
@@ -133,7 +134,7 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 	if a.churn.decay(now) && a.cfg.Adaptive {
 		a.touchAll()
 	}
-	a.due = lsdb.Never
+	a.due, a.awaiting = lsdb.Never, false
 	var paths *lsdb.Tree
 	for _, v := range a.views {
 		if v.dirty || min(v.due, v.retry) <= now {
@@ -147,7 +148,7 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 		}
 		v.countHeld()
 		v.dirty, v.farEnds = false, nil
-		a.due = min(a.due, v.due, v.retry)
+		a.due, a.awaiting = min(a.due, v.due, v.retry), a.awaiting || v.awaiting
 	}
 	a.changed.clear()
 	ready := a.ready

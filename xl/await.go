@@ -1,10 +1,6 @@
 package xl
 
-import (
-	"slices"
-
-	"github.com/ospfxl/ospfxl/lsdb"
-)
+import "github.com/ospfxl/ospfxl/lsdb"
 
 // Bad news spreads from a link in all directions, so two neighbours often have it at
 // about the same time, and their copies cross. With Config.Patience the one that is
@@ -34,6 +30,4 @@ func (r *review) awaits(x lsdb.Vertex) bool {
 
 // Awaiting reports whether bad news is being left for a neighbour to send. Until that
 // ends, in a review that [Area.Deadline] asks for, the views may not satisfy the rules.
-func (a *Area) Awaiting() bool {
-	return slices.ContainsFunc(a.views, func(v *View) bool { return v.awaiting })
-}
+func (a *Area) Awaiting() bool { return a.awaiting }
