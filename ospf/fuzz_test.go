@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/internal/expect"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 // repair gives a packet and its LSAs the length and the checksums that they need.

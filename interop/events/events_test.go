@@ -11,8 +11,8 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/interop/topo"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 // network has two links from a to b, and a LAN that b shares with the others.

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/interop/topo"
 	"github.com/ospfxl/ospfxl/ospf"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 // analyse asks all that can be asked of a file. Anything may refuse, but must return.

@@ -16,9 +16,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/generate"
 	"github.com/ospfxl/ospfxl/interop/scenario/internal/script"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 var (

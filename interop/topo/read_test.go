@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 func parse(source string) (*Topology, error) { return Read("f", strings.NewReader(source)) }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 // FuzzReader reads any file. What it finds must be sound, and the start of a file must give the start of that.

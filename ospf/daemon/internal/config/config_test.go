@@ -13,9 +13,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/ospf"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 func configOf(t *testing.T, text string) *Config {

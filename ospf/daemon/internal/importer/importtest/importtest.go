@@ -8,11 +8,11 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/ospfxl/ospfxl/internal/fuzzing"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/config"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/expect"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/importer"
 	"github.com/ospfxl/ospfxl/ospf/daemon/internal/settings"
+	"github.com/ospfxl/ospfxl/testdata/fuzzing"
 )
 
 // Host has the addresses of the machine that imports.
