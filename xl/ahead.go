@@ -173,5 +173,5 @@ func (r *review) joined(ends edge) bool {
 			far.mark, r.frontier = side, append(r.frontier, e.To)
 		}
 	}
-	return false
+	return ends.from == ends.to // an LSA may list its own router
 }

@@ -20,6 +20,7 @@ func TestAFocusedReviewSendsWhatAWholeOneDoes(t *testing.T) {
 				links = append(links, [3]int{x, max(x-1-rng.IntN(6), 1), 1 + rng.IntN(spread)})
 			}
 		}
+		links = append(links, [3]int{size, size, 1}) // an LSA may list its own router
 		cfg := Config{Epsilon: []float64{0, 0.5, 2}[rng.IntN(3)], Multipath: seed%3 > 0, Ahead: seed%4 > 0, Leaves: seed%5 == 0, Patience: patience}
 		focused, whole := newBench(t, cfg, links...), newBench(t, cfg, links...)
 		for step := range 200 {
