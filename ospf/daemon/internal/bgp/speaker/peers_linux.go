@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -105,4 +106,20 @@ func (g *goBGP) sessions(ctx context.Context) (all []Session, err error) {
 		all = append(all, s)
 	})
 	return all, err
+}
+
+// stop ends the sessions before the server, which would close the connections that
+// it has accepted without waiting for their notifications to be sent.
+func (g *goBGP) stop() {
+	defer g.server.Stop()
+	ctx, cancel := context.WithTimeout(context.Background(), farewell/2)
+	defer cancel()
+	if g.server.DisablePeer(ctx, &api.DisablePeerRequest{}) != nil { // no address means all
+		return
+	}
+	for ; ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
+		if all, err := g.sessions(ctx); err != nil || !slices.ContainsFunc(all, func(s Session) bool { return s.State == "established" }) {
+			return
+		}
+	}
 }

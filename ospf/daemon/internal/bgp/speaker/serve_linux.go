@@ -34,7 +34,7 @@ func serve(parent net.Conn, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	defer g.server.Stop()
+	defer g.stop()
 	// GoBGP cannot take over a listener, but until it has a peer it reads from no connection.
 	if err := child.Renounce(); err != nil {
 		return err
