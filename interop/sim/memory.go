@@ -14,13 +14,15 @@ const mostAtOnce = 4
 // TestMemoryEstimate holds them against real runs.
 const (
 	routerBytes   = 4_000
-	portBytes     = 10_000
-	neighborBytes = 4_000
+	portBytes     = 9_000
+	neighborBytes = 2_500
 	greetedBytes  = 10
-	nodeBytes     = 50
-	edgeBytes     = 370
+	nodeBytes     = 130
+	edgeBytes     = 180
 	leafBytes     = 235
 	routeBytes    = 70
+	// flightBytes is for each copy of a router-LSA or network-LSA that is on the wire at one time.
+	flightBytes = 1_000
 	// copyBytes is for each copy of a summary or external, while they all flood at the start.
 	copyBytes = 85
 	// outageBytes is for each pair of routers, with transients.
@@ -34,7 +36,8 @@ const (
 // bytes estimates the memory of one run.
 func (s size) bytes(transients bool) float64 {
 	sum := s.routers*routerBytes + s.ports*portBytes + s.neighbors*neighborBytes + s.greeted*greetedBytes +
-		s.nodes*nodeBytes + s.edges*edgeBytes + s.leaves*leafBytes + s.routes*routeBytes + s.leafCopies*copyBytes
+		s.nodes*nodeBytes + s.edges*edgeBytes + s.leaves*leafBytes + s.routes*routeBytes + s.leafCopies*copyBytes +
+		s.nodeCopies/s.hops*flightBytes
 	if transients {
 		sum += s.routers * s.routers * outageBytes
 	}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/internal/area"
 	"github.com/ospfxl/ospfxl/interop/internal/plan"
 	"github.com/ospfxl/ospfxl/interop/internal/workload"
@@ -20,13 +21,15 @@ type size struct {
 	routes float64
 	// nodeCopies and leafCopies are what it takes to flood each such LSA once.
 	nodeCopies, leafCopies float64
+	// hops is how many links a flood crosses in turn.
+	hops float64
 }
 
 func sizeOf(t *topo.Topology, load *workload.Load, addressing plan.Addressing) size {
 	type tally struct{ members, borders, lans, ports, subnets, prefixes float64 }
 	division := load.Division
 	areas := make([]tally, max(division.Count, 1))
-	s := size{routers: float64(len(t.Routers))}
+	s := size{routers: float64(len(t.Routers)), hops: float64(depth(t))}
 	prefixes := s.routers
 	joined := map[[2]int]bool{}
 	join := func(router, a int) {
@@ -73,4 +76,24 @@ func sizeOf(t *topo.Topology, load *workload.Load, addressing plan.Addressing) s
 	s.leaves += s.routers * externals
 	s.routes = s.routers * (prefixes + externals)
 	return s
+}
+
+// depth returns the most hops from the first router of any part of a network to another, and at least one.
+func depth(t *topo.Topology) int {
+	state, hops, most := events.NewState(t), make([]int, len(t.Routers)), 2
+	for first := range hops {
+		if hops[first] > 0 {
+			continue
+		}
+		hops[first] = 1 // so that zero is unseen
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			state.EachNeighbor(queue[0], func(_, far, _ int) {
+				if hops[far] == 0 {
+					hops[far], queue = hops[queue[0]]+1, append(queue, far)
+					most = max(most, hops[far])
+				}
+			})
+		}
+	}
+	return most - 1
 }
