@@ -92,7 +92,7 @@ func (n *neighbor) stuckNegotiating() bool {
 func (n *neighbor) side() exchange.Side {
 	i := n.iface
 	return exchange.Side{
-		Now: i.router.now, Peer: n.id, Sequence: &n.ddSequence, DB: i.db, Restarting: n.helping(),
+		Now: i.router.now, Peer: n.id, Sequence: &n.ddSequence, Answered: &n.answered, DB: i.db, Restarting: n.helping(),
 		PerPacket: i.fit(codec.DDLen, codec.LSAHeaderLen), MostRequests: 2 * i.router.cfg.MaxLSAs,
 	}
 }

@@ -50,6 +50,7 @@ type neighbor struct {
 	authHeard  auth.Window
 	xl         routerinfo.XL // as it says; see runsXL
 	ddSequence uint32
+	answered   exchange.Answered
 	lastDrop   *Drop
 	exchanges  limit.Allowance
 	reported   neighborState

@@ -50,6 +50,7 @@ type Side struct {
 	Peer codec.ID
 	// Sequence is the DD sequence number, which outlasts an exchange.
 	Sequence *uint32
+	Answered *Answered
 	// DB returns the database of a type of LSA, or nil if those may not cross the link.
 	DB func(codec.LSType) *lsdb.DB
 	// PerPacket is the headers that fit in a packet, and MostRequests limits the request list.
@@ -148,6 +149,24 @@ func (x *Exchange) Mismatch(dd codec.DD, sequence uint32, over bool) string {
 	return ""
 }
 
+// Answered remembers, from one exchange to the next, the last sequence number that we answered as
+// slave. A late copy of the master's packets can start us afresh without its knowing. It then
+// takes our old answer for the new one, so the new one must describe nothing.
+type Answered struct {
+	last uint32
+	ever bool
+}
+
+// again reports whether a sequence number has been answered before, and notes that it now is.
+func (a *Answered) again(sequence uint32) bool {
+	const reach = 16 // more rounds than a packet is ever late
+	if a.ever && a.last-sequence < reach {
+		return true
+	}
+	a.last, a.ever = sequence, true
+	return false
+}
+
 // An Outcome is what follows from an accepted packet.
 type Outcome struct {
 	// Reply asks for the [Exchange.Packet] to be sent, and Done is ExchangeDone.
@@ -186,7 +205,11 @@ func (x *Exchange) Accept(s Side, dd codec.DD, headers []codec.LSAHeader) Outcom
 			return Outcome{Done: true}
 		}
 	}
-	x.describeMore(s)
+	if !x.master && s.Answered.again(dd.Sequence) {
+		x.headers, x.flags = x.headers[:0], codec.DDMore
+	} else {
+		x.describeMore(s)
+	}
 	if x.master || !done() {
 		return Outcome{Reply: true}
 	}

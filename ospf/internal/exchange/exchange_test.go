@@ -26,7 +26,7 @@ type end struct {
 // newEnd returns an end in ExStart, in an area that has no type-7 LSAs.
 func newEnd(peer int, sequence uint32, lsas ...sitetest.LSA) *end {
 	e := &end{sequence: sequence}
-	e.side = exchange.Side{Peer: sitetest.ID(peer), Sequence: &e.sequence, PerPacket: 2, MostRequests: 10, DB: func(t codec.LSType) *lsdb.DB {
+	e.side = exchange.Side{Peer: sitetest.ID(peer), Sequence: &e.sequence, Answered: new(exchange.Answered), PerPacket: 2, MostRequests: 10, DB: func(t codec.LSType) *lsdb.DB {
 		if !t.Known() || t == codec.TypeNSSA {
 			return nil
 		}
