@@ -25,51 +25,26 @@ func paceCollector() (stop func()) {
 	}
 	wanted := func() int { return gcPercent(metric("/gc/heap/live:bytes")) }
 	percent := wanted()
-	before := debug.SetGCPercent(percent)
-	stopPacing := repeat(func() {
-		if now := wanted(); now != percent {
-			percent = now
-			debug.SetGCPercent(percent)
-		}
-	})
-	return func() {
-		stopPacing()
-		debug.SetGCPercent(before)
-	}
-}
-
-// hugeFrom is the size from which a heap gains by huge pages, and the growth after which it needs more.
-const hugeFrom = 64 * mib
-
-// followHeap moves a growing heap into huge pages.
-func followHeap() (stop func()) {
-	var moved int64
-	return repeat(func() {
-		if mapped := metric("/memory/classes/total:bytes"); mapped >= moved+hugeFrom {
-			moved = mapped
-			useHugePages()
-		}
-	})
-}
-
-// repeat does some work twenty times a second.
-func repeat(work func()) (stop func()) {
-	ticker, done := time.NewTicker(50*time.Millisecond), make(chan struct{})
-	var worker sync.WaitGroup
-	worker.Go(func() {
+	before, ticker, done := debug.SetGCPercent(percent), time.NewTicker(50*time.Millisecond), make(chan struct{})
+	var pacer sync.WaitGroup
+	pacer.Go(func() {
 		for {
 			select {
 			case <-done:
 				return
 			case <-ticker.C:
-				work()
+				if now := wanted(); now != percent {
+					percent = now
+					debug.SetGCPercent(percent)
+				}
 			}
 		}
 	})
 	return func() {
 		close(done)
-		worker.Wait()
+		pacer.Wait()
 		ticker.Stop()
+		debug.SetGCPercent(before)
 	}
 }
 

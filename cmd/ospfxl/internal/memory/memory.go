@@ -4,7 +4,6 @@
 //	limits_linux.go  free memory, control groups and ulimits
 //	limits_other.go  free memory on other systems
 //	collector.go     how often garbage is collected
-//	pages_linux.go   huge pages
 package memory
 
 import (
@@ -50,10 +49,8 @@ func Manage(notes io.Writer) (b *Budget, restore func()) {
 		debug.SetMemoryLimit(min(given, used+max(b.tightest().room/10*9, 16*mib)))
 	}
 	stop := paceCollector()
-	stopPaging := followHeap()
 	return b, func() {
 		stop()
-		stopPaging()
 		debug.SetMemoryLimit(given)
 	}
 }
