@@ -5,6 +5,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -12,18 +13,19 @@ import (
 const leastSpare = 4
 
 // gcPercent lets a small heap gather 32 MiB of garbage between collections, a
-// middling one as much as itself up to 384 MiB, and a large one a quarter of itself.
-func gcPercent(live int64) int {
+// middling one as much as itself up to 384 MiB, and a large one a quarter of itself. One
+// that is still growing to its expected size may gather what it will need anyway.
+func gcPercent(live, expected int64) int {
 	live = max(live, 4*mib) // the runtime's least heap, which it scales by the percentage too
-	return int(100 * max(32*mib, min(live, 384*mib), live/leastSpare) / live)
+	return int(100 * max(32*mib, min(live, 384*mib), live/leastSpare, expected-live) / live)
 }
 
 // paceCollector keeps the percentage in step with the live heap, unless GOGC sets one.
-func paceCollector() (stop func()) {
+func paceCollector(expected *atomic.Int64) (stop func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
-	wanted := func() int { return gcPercent(metric("/gc/heap/live:bytes")) }
+	wanted := func() int { return gcPercent(metric("/gc/heap/live:bytes"), expected.Load()) }
 	percent := wanted()
 	before, ticker, done := debug.SetGCPercent(percent), time.NewTicker(50*time.Millisecond), make(chan struct{})
 	var pacer sync.WaitGroup

@@ -4,6 +4,7 @@
 //	limits_linux.go  free memory, control groups and ulimits
 //	limits_other.go  free memory on other systems
 //	collector.go     how often garbage is collected
+//	pages_linux.go   huge pages
 package memory
 
 import (
@@ -13,6 +14,7 @@ import (
 	"math"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 
 	"github.com/ospfxl/ospfxl/cmd/ospfxl/internal/render"
 )
@@ -35,12 +37,14 @@ type limit struct {
 type Budget struct {
 	limits []limit
 	notes  io.Writer
+	// expected is the live heap of what has been admitted.
+	expected atomic.Int64
 }
 
 // Manage finds the limits, and suits the garbage collector to a simulation within
 // them until restore is called. The need of a large simulation is told to notes.
 func Manage(notes io.Writer) (b *Budget, restore func()) {
-	b = &Budget{systemLimits(), notes}
+	b = &Budget{limits: systemLimits(), notes: notes}
 	used, given := inUse(), debug.SetMemoryLimit(-1)
 	if given != math.MaxInt64 { // the user knows better what the machine can spare
 		b.limits = append(slices.DeleteFunc(b.limits, func(l limit) bool { return l.shared }), limit{room: given - used, source: "is left under GOMEMLIMIT"})
@@ -48,7 +52,7 @@ func Manage(notes io.Writer) (b *Budget, restore func()) {
 	if len(b.limits) > 0 {
 		debug.SetMemoryLimit(min(given, used+max(b.tightest().room/10*9, 16*mib)))
 	}
-	stop := paceCollector()
+	stop := paceCollector(&b.expected)
 	return b, func() {
 		stop()
 		debug.SetMemoryLimit(given)
@@ -82,6 +86,8 @@ func (b *Budget) Admit(shared, each int64, most int) (atOnce int, err error) {
 		fmt.Fprintf(b.notes, "This needs about %s of memory, for %s at a time; %s %s.\n",
 			size(need(atOnce)), render.Quantity(atOnce, "run"), size(tightest.room), tightest.source)
 	}
+	useHugePages(need(atOnce))
+	b.expected.Store(shared + int64(atOnce)*each)
 	return atOnce, nil
 }
 

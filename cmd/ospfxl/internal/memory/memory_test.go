@@ -24,7 +24,7 @@ func TestAdmit(t *testing.T) {
 		{[]limit{free, job}, 8 * gib, 0, "needs about 10.1 GiB of memory, but only 8.0 GiB is left"},
 	} {
 		var said strings.Builder
-		atOnce, err := (&Budget{c.limits, &said}).Admit(100*mib, c.each, 4)
+		atOnce, err := (&Budget{limits: c.limits, notes: &said}).Admit(100*mib, c.each, 4)
 		if err != nil {
 			fmt.Fprint(&said, err)
 		}
@@ -48,8 +48,11 @@ func TestManageHeedsAndRestoresTheSoftLimit(t *testing.T) {
 
 func TestGarbageShrinksBesideALargeHeap(t *testing.T) {
 	for live, want := range map[int64]int{0: 800, 16 * mib: 200, 200 * mib: 100, 768 * mib: 50, 9 * gib: 25} {
-		if got := gcPercent(live); got != want {
+		if got := gcPercent(live, 0); got != want {
 			t.Errorf("%s live: %d%%, want %d%%", size(live), got, want)
 		}
+	}
+	if early, late := gcPercent(gib, 8*gib), gcPercent(7*gib, 8*gib); early != 700 || late != 25 {
+		t.Errorf("on the way to 8 GiB: %d%%, and then %d%%", early, late)
 	}
 }
