@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	seeds     = flag.Uint64("seeds", 0, "number of random scripts of each kind to play (default 40, or 8 with -short)")
+	seeds     = flag.Uint64("seeds", 0, "number of random scripts of each kind to play (default 40, or 3 with -short)")
 	firstSeed = flag.Uint64("first-seed", 1, "seed of the first random script")
 	trace     = flag.Bool("events", false, "print every event of every router, and their explanations of a fault")
 	shrinks   = flag.Bool("shrink", true, "shrink failing random scripts")
@@ -66,7 +66,7 @@ func TestScripts(t *testing.T) {
 func TestRandomNetworks(t *testing.T) {
 	count := cmp.Or(*seeds, 40)
 	if testing.Short() {
-		count = cmp.Or(*seeds, 8)
+		count = cmp.Or(*seeds, 3)
 	}
 	for _, kind := range generate.Kinds {
 		t.Run(kind.Name, func(t *testing.T) {

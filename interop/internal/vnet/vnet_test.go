@@ -22,6 +22,9 @@ func liveHeap() uint64 {
 // Each day has the same storm of failures, cost changes and restarts, and then
 // some calm. Whatever leaked with each event or each hour would show by the seventh.
 func TestAWeekOfChurnTakesNoMoreMemoryThanTwoDays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes ten seconds")
+	}
 	const day, storm = 24 * time.Hour, 22 * time.Hour
 	grid, err := topo.Load("grid:4x3")
 	if err != nil {
