@@ -224,7 +224,7 @@ func (i *iface) configure(cfg InterfaceConfig) {
 		n.deadAt = min(n.deadAt+max(cfg.DeadInterval-i.cfg.DeadInterval, 0), now+cfg.DeadInterval)
 		n.owed.Hasten(now + cfg.RetransmitInterval)
 	}
-	if cfg.Timers != i.cfg.Timers && i.speaks() {
+	if i.repeats = false; cfg.Timers != i.cfg.Timers && i.speaks() {
 		i.promptHello()
 	}
 	if i.waitUntil != never {

@@ -16,12 +16,7 @@ func (r *Router) originate() {
 	if r.undescribed || r.stubUntil <= r.now {
 		r.describe()
 	}
-	for _, s := range r.clock.Permit(r.now, r.hasLegacyNeighbor) {
-		if r.own.ReconsiderScope(s); r.site.Border {
-			r.routesChanged() // for the indication-LSAs
-		}
-	}
-	if r.own.Deadline() <= r.now {
+	if r.permit(); r.own.Deadline() <= r.now {
 		moment := origin.Moment{Now: r.now, Frozen: r.life.phase == restarting, Leaving: r.life.phase == stopping, Gathering: r.gathering()}
 		r.own.Run(moment, func(s *scope, in *instance) {
 			if in.Live() {
@@ -29,11 +24,21 @@ func (r *Router) originate() {
 			}
 			r.install(s, in, nil)
 		})
+		r.permit() // one of ours may lack the DC bit
 	}
 	for _, fault := range r.own.Faults {
 		r.event(Event{Kind: EventNotice, Detail: fault})
 	}
 	r.own.Faults = nil
+}
+
+// permit follows where DoNotAge is allowed.
+func (r *Router) permit() {
+	for _, s := range r.clock.Permit(r.now, r.hasLegacyNeighbor) {
+		if r.own.ReconsiderScope(s); r.site.Border {
+			r.routesChanged() // for the indication-LSAs
+		}
+	}
 }
 
 func (r *Router) hasLegacyNeighbor(a *area) bool {

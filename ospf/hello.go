@@ -23,7 +23,7 @@ func (i *iface) mask() codec.ID {
 // promptHello sends the next Hello early, because a neighbour has use for it.
 func (i *iface) promptHello() {
 	if at := max(i.router.now, i.promptAfter); at < i.helloAt {
-		i.helloAt, i.promptAfter = at, at+promptGap
+		i.helloAt, i.promptAfter, i.repeats = at, at+promptGap, false
 	}
 }
 
@@ -46,11 +46,26 @@ func (i *iface) hello(neighbors []*neighbor) (p *codec.Packet, lls []codec.TLV) 
 	return p, lls
 }
 
+// sendHellos keeps its beat, however late the step is.
 func (i *iface) sendHellos() {
-	i.helloAt = i.router.now + i.cfg.HelloInterval
+	interval := i.cfg.HelloInterval
+	i.helloAt += ((i.router.now-i.helloAt)/interval + 1) * interval
 	if !i.standsBy() {
-		i.sendHello(i.hello(i.neighbors))
+		p, lls := i.hello(i.neighbors)
+		i.sendHello(p, lls)
+		i.repeats = lls == nil
 	}
+}
+
+// repeatsUntil returns until when each Hello will be the last one again, to a neighbour that is sure to stay.
+func (i *iface) repeatsUntil() time.Duration {
+	if !i.repeats || i.cfg.Type != PointToPoint || len(i.neighbors) != 1 || len(i.keys.Keys)+len(i.cfg.Neighbors) > 0 {
+		return 0
+	}
+	if n := i.neighbors[0]; n.state == stateFull && !n.helping() {
+		return n.relay.SilentUntil()
+	}
+	return 0
 }
 
 // standsBy reports whether a subnet of a point-to-point link waits to be spoken to.
@@ -73,7 +88,7 @@ func (i *iface) sayGoodbye() {
 }
 
 func (i *iface) sendHello(p *codec.Packet, lls []codec.TLV) {
-	switch {
+	switch i.repeats = false; {
 	case i.virtual != nil:
 		i.send(p, i.virtual.Address, lls...)
 	case i.cfg.Type == NBMA || len(i.cfg.Neighbors) > 0:

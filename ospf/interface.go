@@ -60,6 +60,8 @@ type iface struct {
 	helloAt, waitUntil time.Duration
 	// tendAt is when its neighbours' part in the relay tree next needs tending.
 	tendAt time.Duration
+	// repeats is set if the last Hello went in its turn without an LLS block, and nothing has changed since.
+	repeats bool
 	// promptAfter limits the Hellos that are sent out of turn.
 	promptAfter time.Duration
 	// Static neighbours that are silent get every Hello until attemptUntil, and
@@ -236,7 +238,7 @@ func (i *iface) runTimers() {
 	}
 }
 
-// transmit sends what is due, and returns the interface's next deadline.
+// transmit sends what is due, and returns the interface's next deadline but for Hellos.
 func (i *iface) transmit() time.Duration {
 	now, next := i.router.now, never
 	if i.kept != nil {
@@ -256,7 +258,7 @@ func (i *iface) transmit() time.Duration {
 	if i.helloAt <= now {
 		i.sendHellos()
 	}
-	return min(next, i.helloAt, i.waitUntil)
+	return min(next, i.waitUntil)
 }
 
 func (i *iface) neighborAt(addr netip.Addr) *neighbor {

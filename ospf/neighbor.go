@@ -114,7 +114,7 @@ func (n *neighbor) destination() netip.Addr {
 
 func (n *neighbor) setState(s neighborState, why string) {
 	i, old, wasAdjacent := n.iface, n.state, n.adjacent()
-	n.state, n.since = s, i.router.now
+	n.state, n.since, i.repeats = s, i.router.now, false
 	i.area.Tree.Stale = i.area.Tree.Stale || old == stateFull || s == stateFull || i.area.Tree.IsParent(&n.relay)
 	n.report(why)
 	if s <= stateExStart {
@@ -197,9 +197,9 @@ func (n *neighbor) runTimers() {
 	}
 }
 
-// transmit sends what is due, and returns the neighbour's next deadline.
+// transmit sends what is due, and returns the neighbour's next deadline but for the dead interval.
 func (n *neighbor) transmit() time.Duration {
-	next := n.deadAt
+	next := never
 	if n.helping() {
 		next = n.graceUntil
 	}

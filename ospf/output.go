@@ -24,6 +24,9 @@ type Output struct {
 	Events []Event
 	// Deadline is when Step must be called next, at the latest.
 	Deadline time.Duration
+	// Rest is no earlier than Deadline. Until then the router would only repeat its last Hello on
+	// each link, as long as its neighbours repeat theirs. A simulator can leave those out.
+	Rest time.Duration
 	// Quiet reports that only periodic work remains: no election, exchange,
 	// origination, calculation or acknowledgment is awaited.
 	Quiet bool

@@ -54,25 +54,34 @@ func (r *Router) tendTree() time.Duration {
 		return deadline
 	}
 	for _, a := range r.site.Areas {
-		why, again := "", never
-		if r.relays() {
-			if a.Tree.Stale {
-				a.Tree.Choose(r.now, &a.Graph, a.Paths(), r.uplinks(a))
-				r.stirAll()
-			}
-			why, again = a.Tree.Adrift(r.now)
-		}
-		if deadline = min(deadline, again); a.Adrift != (why != "") {
-			a.Adrift = !a.Adrift
+		if a.Tree.Stale && r.relays() {
+			a.Tree.Choose(r.now, &a.Graph, a.Paths(), r.uplinks(a))
 			r.stirAll()
 		}
-		for i := range r.due {
-			if i.area == a {
-				i.tendLinks()
+		again, _ := r.checkAdrift(a)
+		// Tending the parent's link can show that it has acknowledged at last.
+		for changed := true; changed; again, changed = r.checkAdrift(a) {
+			for i := range r.due {
+				if i.area == a {
+					i.tendLinks()
+				}
 			}
 		}
+		deadline = min(deadline, again)
 	}
 	return deadline
+}
+
+func (r *Router) checkAdrift(a *area) (again time.Duration, changed bool) {
+	why, again := "", never
+	if r.relays() {
+		why, again = a.Tree.Adrift(r.now)
+	}
+	if changed = a.Adrift != (why != ""); changed {
+		a.Adrift = !a.Adrift
+		r.stirAll()
+	}
+	return again, changed
 }
 
 func (i *iface) tendLinks() {

@@ -1,7 +1,7 @@
 package ospf
 
 import (
-	"slices"
+	"cmp"
 	"time"
 )
 
@@ -10,8 +10,8 @@ import (
 
 // A turn is one interface's entry in the rota, which runs parallel to Router.ifaces.
 type turn struct {
-	// visitAt is when a step must next visit it, and deadline when it needs a step.
-	visitAt, deadline time.Duration
+	// visitAt is when a step must next visit it, and deadline when it needs a step, or rest if Hellos do not count.
+	visitAt, deadline, rest time.Duration
 	// busy is set while it awaits more than periodic work.
 	busy bool
 }
@@ -44,27 +44,30 @@ func (r *Router) due(yield func(*iface) bool) {
 // endVisit sends what is due, and enters the interface's next turn.
 func (i *iface) endVisit() {
 	t := i.turn
-	t.deadline = min(i.transmit(), i.tendAt)
-	t.busy = i.state == stateWaiting || slices.ContainsFunc(i.neighbors, func(n *neighbor) bool {
-		return n.state >= stateExStart && n.state < stateFull || n.owed.Pending() || n.relay.CatchingUp()
-	})
-	if t.visitAt = t.deadline; i.restless() {
+	work := min(i.transmit(), i.tendAt, cmp.Or(i.introducedAt, never))
+	if i.mustElect && i.elects() || i.mustSyncViews {
+		work = i.router.now
+	}
+	routine, unreported := i.helloAt, i.state != i.reported
+	t.busy = i.state == stateWaiting
+	for _, n := range i.neighbors {
+		if !n.helping() {
+			routine = min(routine, n.deadAt)
+		}
+		t.busy = t.busy || n.state >= stateExStart && n.state < stateFull || n.owed.Pending() || n.relay.CatchingUp()
+		unreported = unreported || n.state != n.reported
+	}
+	t.deadline, t.rest = min(work, routine), min(work, max(routine, i.repeatsUntil()))
+	if t.visitAt = t.deadline; unreported || i.mustElect {
 		i.stir()
 	}
 }
 
-// restless reports whether the interface has work that any step may find ready.
-func (i *iface) restless() bool {
-	return i.mustElect || i.mustSyncViews || i.state != i.reported || i.introducedAt != 0 || i.tendAt != never ||
-		slices.ContainsFunc(i.neighbors, func(n *neighbor) bool { return n.state != n.reported || n.owed.Sending(i.router.now) }) ||
-		slices.ContainsFunc(i.audiences, func(a *audience) bool { return a.channel.Sending() })
-}
-
-// nextTurn returns the earliest deadline of an interface, and whether any is busy.
-func (r *Router) nextTurn() (deadline time.Duration, busy bool) {
-	deadline = never
+// nextTurn returns the earliest times of all interfaces, and whether any is busy.
+func (r *Router) nextTurn() turn {
+	next := turn{deadline: never, rest: never}
 	for _, t := range r.rota {
-		deadline, busy = min(deadline, t.deadline), busy || t.busy
+		next.deadline, next.rest, next.busy = min(next.deadline, t.deadline), min(next.rest, t.rest), next.busy || t.busy
 	}
-	return deadline, busy
+	return next
 }

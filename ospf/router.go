@@ -193,10 +193,10 @@ func (r *Router) Step(now time.Duration) *Output {
 	if r.updateRoutes() {
 		r.originate() // summaries, translations and virtual links follow from routes
 	}
-	deadline := r.tendTree()
+	adrift := r.tendTree()
 	r.reviewViews()
 
-	deadline = min(deadline, r.own.Deadline(), r.stubUntil, r.stopAt, r.clock.Deadline(), r.routesDue())
+	deadline := min(r.own.Deadline(), r.stubUntil, r.stopAt, r.clock.Deadline(), r.routesDue())
 	for i := range r.due {
 		i.endVisit()
 	}
@@ -205,9 +205,10 @@ func (r *Router) Step(now time.Duration) *Output {
 			deadline = min(deadline, a.XL.Deadline())
 		}
 	}
-	next, busy := r.nextTurn()
-	deadline = min(deadline, next, r.checkStop())
-	r.out.Deadline, r.out.Quiet, r.out.taken = max(deadline, r.now), deadline > r.now && !busy && r.quiet(), true
+	next := r.nextTurn()
+	deadline = min(deadline, r.checkStop())
+	r.out.Rest, deadline = max(min(deadline, next.rest), r.now), min(deadline, next.deadline, adrift)
+	r.out.Deadline, r.out.Quiet, r.out.taken = max(deadline, r.now), deadline > r.now && !next.busy && r.quiet(), true
 	return &r.out.Output
 }
 

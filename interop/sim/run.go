@@ -35,6 +35,8 @@ type run struct {
 	// judged asks for a forwarding check of every settled state.
 	judged bool
 	gauge  gauge
+	// longWay is for the test that the short cuts change nothing.
+	longWay bool
 
 	net      *vnet.Network
 	meter    *traffic.Meter
@@ -55,6 +57,8 @@ func (r *run) build(ctx context.Context) (err error) {
 		Addressing: func(int) plan.Addressing { return r.addressing },
 		Configure:  r.configureRouter,
 		Standing:   r.load.Standing,
+		LongWay:    r.longWay,
+		Doze:       !r.longWay,
 		Tap: func(now time.Duration, link, router int, p ospf.Packet) {
 			r.meter.Observe(now, link, router, p.Data)
 			r.gauge.saw(p.Data)
@@ -71,7 +75,9 @@ func (r *run) build(ctx context.Context) (err error) {
 	}
 	if r.judged {
 		opts.Settled = r.check
-		r.judge.Follow(t)
+		if !r.longWay {
+			r.judge.Follow(t)
+		}
 	}
 	if r.Transients {
 		r.outages = outage.NewMeter(len(t.Routers))

@@ -29,7 +29,7 @@ func (h *happening) before(other *happening) bool {
 	return h.at < other.at || h.at == other.at && h.order < other.order
 }
 
-// An agenda keeps happenings in order of time, and those of the same time in the order in
+// An agenda keeps happenings in order of time. Of the same time, packets come first, in the order in
 // which they were added. Most are packets, due within milliseconds. They have a heap of
 // their own, which is far shallower than that of all routers' timers.
 type agenda struct {
@@ -38,7 +38,7 @@ type agenda struct {
 }
 
 func (a *agenda) first() *heap {
-	if len(a.steps) == 0 || len(a.packets) > 0 && a.packets[0].before(&a.steps[0]) {
+	if len(a.steps) == 0 || len(a.packets) > 0 && a.packets[0].at <= a.steps[0].at {
 		return &a.packets
 	}
 	return &a.steps

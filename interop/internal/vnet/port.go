@@ -27,6 +27,7 @@ type port struct {
 	carrier, muted bool
 	// ends lists all the link's ports.
 	ends []end
+	beat
 }
 
 type end struct {
@@ -50,6 +51,9 @@ func (n *Network) rewire(l int) {
 	for k, p := range n.Plan.ByLink[l] {
 		nd := n.nodes[p.Router]
 		own := &nd.ports[p.Number]
+		if n.rouse(nd); !n.hasCarrier(p) {
+			own.next.at = never
+		}
 		own.ends[k] = end{nd, p.Number, p.Address.Addr()}
 		own.carrier, own.muted, nd.agrees = n.hasCarrier(p), n.links[l].muted == p.Router, false
 	}

@@ -20,16 +20,16 @@ type rest struct {
 
 func (r *rest) disturb() { r.uncounted, r.changed = true, true }
 
-func isHello(p *packet) bool { return codec.PacketType(p.data[1]) == codec.PacketHello }
+func isHello(data []byte) bool { return codec.PacketType(data[1]) == codec.PacketHello }
 
 func (r *rest) launched(p *packet) {
-	if !isHello(p) {
+	if !isHello(p.data) {
 		r.inFlight++
 	}
 }
 
 func (r *rest) landed(p *packet) {
-	if !isHello(p) {
+	if !isHello(p.data) {
 		r.inFlight--
 	}
 }

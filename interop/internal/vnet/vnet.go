@@ -4,6 +4,7 @@
 //	vnet.go    the network, and what can be done to it
 //	port.go    changes to a port
 //	wire.go    the passage of time and of packets
+//	doze.go    leaving out the Hellos that change nothing
 //	agenda.go  the queue of things to happen
 //	fib.go     each router's forwarding table, as built from its route changes
 //	settle.go  telling when the network has come to rest
@@ -48,6 +49,9 @@ type Options struct {
 	// LongWay has every step visit all of a router's interfaces, and every look for rest count
 	// all neighbours. That must change nothing, and is for the test of that.
 	LongWay bool
+	// Doze leaves out the Hellos that can change nothing, so that Tap does not see them. It is for networks
+	// that get nothing but events: no faults, pauses, muting, other timers, or restarts of a process alone.
+	Doze bool
 }
 
 // Faults are done to every packet, independently at each receiver.
@@ -64,14 +68,15 @@ type Network struct {
 	Plan   *plan.Plan
 	Faults Faults
 
-	opts   Options
-	now    time.Duration
-	rng    *rand.Rand
-	nodes  []*node
-	links  []link
-	agenda agenda
-	spare  []*packet
-	rest   rest
+	opts    Options
+	now     time.Duration
+	rng     *rand.Rand
+	nodes   []*node
+	links   []link
+	agenda  agenda
+	spare   []*packet
+	rest    rest
+	unheard []int // scratch space
 
 	happened  uint
 	abandoned bool
@@ -82,10 +87,15 @@ type node struct {
 	ports  []port
 	router *ospf.Router // nil while it is down
 	boots  uint32
-	// wake is the earliest step on the agenda, and deadline the one that the router asked for.
+	// wake is the earliest step on the agenda, and deadline the one that is needed.
 	wake, deadline time.Duration
 	busy, done     bool
-	pausedUntil    time.Duration
+	// asked is the router's own deadline, which may pass while it dozes, and roused when it was last brought up to date.
+	asked, roused time.Duration
+	// It may doze from watchUntil on, unless it has doubts: LANs, and neighbours that are down.
+	watchUntil  time.Duration
+	doubts      int
+	pausedUntil time.Duration
 	// spfRuns and authSequence survive the router.
 	spfRuns      uint64
 	authSequence uint32
@@ -138,6 +148,9 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 	for l := range t.Links {
 		n.connect(l, time.Millisecond+time.Duration(n.rng.Int64N(int64(4*time.Millisecond))))
 	}
+	for _, nd := range n.nodes {
+		n.startBeats(nd)
+	}
 	for _, e := range opts.Standing {
 		n.Truth.Apply(e)
 	}
@@ -167,6 +180,7 @@ func (n *Network) SPFRuns() (total uint64) {
 // Do gives a running router an input, and steps it.
 func (n *Network) Do(k int, input func(r *ospf.Router, now time.Duration)) {
 	if nd := n.nodes[k]; nd.router != nil {
+		n.rouse(nd)
 		input(nd.router, n.now)
 		nd.agrees = false
 		n.step(nd)
@@ -192,7 +206,7 @@ func (n *Network) start(nd *node, grace time.Duration) {
 	if err != nil {
 		panic(err) // the settings were validated
 	}
-	nd.router, nd.done, nd.agrees = r, false, false
+	nd.router, nd.done, nd.agrees, nd.asked = r, false, false, n.now
 	loopback := netip.PrefixFrom(plan.RouterID(nd.index).Addr(), 32)
 	r.SetLink(n.now, ospf.Link{Name: "lo", Index: loopbackIndex, Up: true, Loopback: true, MTU: mtu, Addrs: []netip.Prefix{loopback}})
 	for _, port := range n.Plan.ByRouter[nd.index] {
@@ -270,11 +284,13 @@ func (n *Network) Apply(e events.Event) {
 		n.Do(e.Router, func(r *ospf.Router, now time.Duration) { r.Withdraw(now, e.Prefix) })
 	case events.RouterDown:
 		if nd := n.nodes[e.Router]; nd.router != nil {
+			n.watch(nd, true)
 			n.halt(nd)
 			nd.fib = newFIB(len(n.nodes))
 		}
 	case events.RouterUp:
 		if nd := n.nodes[e.Router]; nd.router == nil {
+			n.watch(nd, false)
 			n.start(nd, 0)
 		}
 	}

@@ -77,6 +77,7 @@ func (n *Network) happen() {
 		nd.wake = never
 	default:
 		if nd.wake = never; nd.deadline <= n.now {
+			n.rouse(nd)
 			n.step(nd)
 		} else {
 			n.schedule(nd, nd.deadline)
@@ -116,7 +117,11 @@ func (n *Network) step(nd *node) {
 	}
 	nd.done = out.Done
 	n.setBusy(nd, !out.Quiet)
-	n.schedule(nd, out.Deadline)
+	if nd.asked = out.Deadline; n.mayDoze(nd) {
+		n.schedule(nd, out.Rest)
+	} else {
+		n.schedule(nd, out.Deadline)
+	}
 }
 
 func (n *Network) logged(nd *node, e ospf.Event) {
@@ -140,6 +145,9 @@ func (n *Network) send(nd *node, p *ospf.Packet, hops int) {
 	out := &nd.ports[number]
 	if !out.carrier {
 		return
+	}
+	if n.opts.Doze && isHello(p.Data) {
+		out.greeted(n.now, p)
 	}
 	if n.opts.Tap != nil {
 		n.opts.Tap(n.now, out.link, nd.index, *p)
@@ -188,6 +196,7 @@ func (n *Network) arrive(nd *node, p *packet) {
 			n.send(nd, &ospf.Packet{Source: p.source, Destination: p.destination, Routed: true, Data: p.data}, p.hops-1)
 		}
 	case nd.router != nil:
+		n.rouse(nd)
 		nd.router.Receive(n.now, p.port+firstPort, p.source, p.destination, p.data)
 		n.step(nd)
 	}

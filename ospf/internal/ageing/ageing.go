@@ -37,6 +37,8 @@ type Clock struct {
 	// unage is when to flush DoNotAge LSAs from where they are not allowed.
 	unage time.Duration
 	sweep time.Duration
+	// resume is when [Clock.Permit] will next allow DoNotAge somewhere.
+	resume time.Duration
 	// unreachable holds, for originators of DoNotAge LSAs, since when we have had no path to them.
 	unreachable map[scopedRouter]time.Duration
 	areas       []area
@@ -51,7 +53,7 @@ type scoped struct {
 
 // New returns a Clock for empty databases. [Clock.Configure] must follow.
 func New(s *site.Site, paths Reacher, now time.Duration) *Clock {
-	return &Clock{site: s, paths: paths, purge: lsdb.Never, unage: lsdb.Never, sweep: now + sweepInterval, renewal: newRenewal(s.ID, now)}
+	return &Clock{site: s, paths: paths, purge: lsdb.Never, unage: lsdb.Never, resume: lsdb.Never, sweep: now + sweepInterval, renewal: newRenewal(s.ID, now)}
 }
 
 // Note must be told of every instance that is installed.
@@ -65,7 +67,7 @@ func (c *Clock) Note(s *site.Scope, in *lsdb.Instance, now time.Duration) {
 
 // Deadline returns when the Clock next has work.
 func (c *Clock) Deadline() time.Duration {
-	return min(c.expiry, c.purge, c.unage, c.sweep, c.renewal.due)
+	return min(c.expiry, c.purge, c.unage, c.sweep, c.resume, c.renewal.due)
 }
 
 // Run does what is due, and returns the number of LSAs that have reached MaxAge. It

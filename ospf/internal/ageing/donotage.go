@@ -21,7 +21,7 @@ const (
 
 type area struct {
 	*site.Area
-	// resumeAt is when DoNotAge is allowed again. Hellos bring a step soon after.
+	// resumeAt is when DoNotAge is allowed again.
 	resumeAt time.Duration
 }
 
@@ -42,7 +42,7 @@ func (c *Clock) forbids(s *site.Scope) bool {
 // that changed. legacy says whether a neighbour in an area lacks the DC bit, which
 // is known before its LSA is in the database, and while that is flushed.
 func (c *Clock) Permit(now time.Duration, legacy func(*site.Area) bool) (changed []*site.Scope) {
-	c.changed = c.changed[:0]
+	c.changed, c.resume = c.changed[:0], lsdb.Never
 	everywhere := c.site.AS.DB.WithoutDC() == 0
 	for k := range c.areas {
 		a := &c.areas[k]
@@ -50,6 +50,9 @@ func (c *Clock) Permit(now time.Duration, legacy func(*site.Area) bool) (changed
 			a.resumeAt = lsdb.Never
 		}
 		allowed := now >= a.resumeAt
+		if !allowed {
+			c.resume = min(c.resume, a.resumeAt)
+		}
 		if c.allow(&a.Scope, allowed, now) {
 			for _, link := range c.site.Links {
 				if link.Area == a.Area {

@@ -84,9 +84,6 @@ func (c *Channel) AckLater(h codec.LSAHeader, now time.Duration) {
 // Down drops the acknowledgments, when the link fails.
 func (c *Channel) Down() { c.acks = nil }
 
-// Sending reports whether instances wait to be flooded.
-func (c *Channel) Sending() bool { return !c.outbox.idle() }
-
 // Idle reports whether [Channel.Transmit] would have nothing to do, now or later.
 // Call it now and then: it also forgets what was sent a while ago.
 func (c *Channel) Idle(now time.Duration) bool {

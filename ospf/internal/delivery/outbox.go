@@ -61,7 +61,7 @@ func (c *Channel) drain(o *outbox, l *Line, to *Peer) time.Duration {
 		}
 		return p.at <= l.Now
 	})
-	if l.Now >= o.burstEnd {
+	if l.Now >= o.burstEnd && len(o.queue) > 0 {
 		o.sent, o.burstEnd = 0, l.Now+burstInterval
 	}
 	whole := o.queue

@@ -18,8 +18,10 @@ type Peer struct {
 	// entries by time. That may also hold former ones, but is empty when the list is.
 	unacked table[timed]
 	due     []timed
-	direct  outbox
-	acks    []codec.LSAHeader
+	// deferred is the earliest time for a retransmission.
+	deferred time.Duration
+	direct   outbox
+	acks     []codec.LSAHeader
 }
 
 // Expect puts an instance on the retransmission list, to be sent again at the given time.
@@ -97,11 +99,6 @@ func (p *Peer) Answer(in *lsdb.Instance) {
 // Ack queues a direct acknowledgment.
 func (p *Peer) Ack(h codec.LSAHeader) { p.acks = append(p.acks, h) }
 
-// Sending reports whether instances wait to be sent to this neighbour alone, or sent again.
-func (p *Peer) Sending(now time.Duration) bool {
-	return !p.direct.idle() || p.Pending() && p.due[0].at <= now
-}
-
 // Idle reports whether [Channel.TransmitTo] would have nothing to do, now or later.
 func (p *Peer) Idle() bool { return len(p.acks)+len(p.due) == 0 && p.direct.idle() }
 
@@ -112,24 +109,29 @@ func (c *Channel) TransmitTo(p *Peer, l *Line) (next time.Duration, retransmissi
 		l.acknowledge(p.acks, p)
 		p.acks = limit.Recycle(p.acks)
 	}
-	next = l.Now + burstInterval
-	if sending := len(p.direct.queue)+len(c.outbox.queue) > 0; !sending || !p.Pending() || p.due[0].at > l.Now {
-		next, retransmissions = p.retransmit(l) // or some have yet to be sent for the first time
+	if sending := len(p.direct.queue)+len(c.outbox.queue) > 0; sending && p.deferred <= l.Now {
+		p.deferred = l.Now + burstInterval // some have yet to be sent for the first time
 	}
-	return min(next, c.drain(&p.direct, l, p)), retransmissions
+	if p.Pending() && max(p.due[0].at, p.deferred) <= l.Now {
+		retransmissions = p.retransmit(l)
+	}
+	if next = c.drain(&p.direct, l, p); p.Pending() {
+		next = min(next, max(p.due[0].at, p.deferred))
+	}
+	return next, retransmissions
 }
 
-func (p *Peer) retransmit(l *Line) (next time.Duration, count int) {
+func (p *Peer) retransmit(l *Line) (count int) {
 	for ; len(p.due) > 0; p.due = p.due[1:] {
 		switch e := p.due[0]; {
 		case !p.listed(e):
 		case e.at > l.Now:
-			return e.at, count
+			return count
 		default:
 			p.direct.add(e.in)
 			p.Expect(e.in, l.Now+l.RetransmitInterval)
 			count++
 		}
 	}
-	return lsdb.Never, count
+	return count
 }

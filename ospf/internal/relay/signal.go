@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ospfxl/ospfxl/codec"
+	"github.com/ospfxl/ospfxl/lsdb"
 )
 
 const (
@@ -28,11 +29,22 @@ type signal struct {
 	at     time.Duration
 }
 
+// SilentUntil returns until when Hellos need no LLS block, on the present terms.
+func (l *Link) SilentUntil() time.Duration {
+	switch t := &l.terms; {
+	case t.Agreed && (l.untold > 0 || t.Adrift):
+		return 0
+	case t.Agreed && t.Digest != 0:
+		return l.toldAt + seldom
+	}
+	return lsdb.Never
+}
+
 // Tell returns the TLVs for the LLS block of a Hello that is about to be sent. Most have none.
 func (l *Link) Tell(now time.Duration) []codec.TLV {
 	t := &l.terms
 	l.hurried = false
-	if !t.Agreed || l.untold == 0 && !t.Adrift && (t.Digest == 0 || now < l.toldAt+seldom) {
+	if now < l.SilentUntil() {
 		return nil
 	}
 	l.untold, l.toldAt = max(l.untold-1, 0), now
