@@ -57,9 +57,9 @@ func (p *progress) close() {
 const (
 	// nodeCopyWork and leafCopyWork are for one copy of such an LSA in the first convergence,
 	// with all that it causes. plainCopyWork is for a copy later on.
-	nodeCopyWork, leafCopyWork, plainCopyWork = 8.0, 3.5, 3.0
-	// helloWork is for a Hello that is heard, and greetedWork for each router ID in it.
-	helloWork, greetedWork = 2.0, 0.005
+	nodeCopyWork, leafCopyWork, plainCopyWork = 3.5, 3.5, 3.0
+	// helloWork is for a Hello that is due, though most are left out, and greetedWork for each router ID in it.
+	helloWork, greetedWork = 0.3, 0.005
 	// heldWork is for each LSA in each database when a link changes, with plain flooding and with XL.
 	heldWork, heldWorkWithXL = 0.3, 0.03
 )
