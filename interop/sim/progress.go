@@ -57,7 +57,7 @@ func (p *progress) close() {
 const (
 	// nodeCopyWork and leafCopyWork are for one copy of such an LSA in the first convergence,
 	// with all that it causes. plainCopyWork is for a copy later on.
-	nodeCopyWork, leafCopyWork, plainCopyWork = 3.5, 3.5, 3.0
+	nodeCopyWork, leafCopyWork, plainCopyWork = 5.0, 3.5, 3.0
 	// helloWork is for a Hello that is due, though most are left out, and greetedWork for each router ID in it.
 	helloWork, greetedWork = 0.3, 0.005
 	// heldWork is for each LSA in each database when a link changes, with plain flooding and with XL.
@@ -82,9 +82,9 @@ type gauge struct {
 func newGauge(r *run, s size, whole *progress) gauge {
 	hellos := (s.neighbors*helloWork + s.greeted*greetedWork) / ospf.DefaultTimers().HelloInterval.Seconds()
 	g := gauge{whole: whole, perWarmUpSecond: hellos, perSecond: hellos}
-	// A router-LSA floods once with its first adjacency, and again with the rest.
+	// A router-LSA floods once with its first adjacency, and again with the rest. In lockstep it crosses a link about once.
 	const descriptions = 3
-	dear := 2*s.nodeCopies + descriptions*s.ports
+	dear := min(2*s.nodeCopies, s.edges) + descriptions*s.ports
 	g.expected = dear + s.leafCopies
 	g.perCopy = (dear*nodeCopyWork + s.leafCopies*leafCopyWork) / max(g.expected, 1)
 	var share float64

@@ -80,7 +80,7 @@ func (n *Network) repeat(p *port, before time.Duration) {
 
 // rouse brings a router up to the moment before now.
 func (n *Network) rouse(nd *node) {
-	if !n.opts.Doze || nd.router == nil || nd.roused == n.now {
+	if !n.opts.Doze || n.abandoned || nd.router == nil || nd.roused == n.now {
 		return
 	}
 	nd.roused, n.unheard = n.now, n.unheard[:0]
