@@ -11,9 +11,12 @@ import (
 	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/trial"
 )
 
-// A cache is the directory of the runs that one build of the worker has made. That build
-// also defines the files' format, so the directory's name serves as its version.
-type cache string
+// A cache has a directory for the runs of each build of a worker. That build also
+// defines the files' format, so the directory's name serves as its version.
+type cache struct {
+	dir    string
+	builds byKind
+}
 
 // A record is a file in a cache. The name is for people.
 type record struct {
@@ -21,7 +24,7 @@ type record struct {
 	Outcome *trial.Outcome
 }
 
-func (c cache) path(r *run) string { return filepath.Join(string(c), r.key+".json") }
+func (c cache) path(r *run) string { return filepath.Join(c.dir, c.builds.of(r.spec), r.key+".json") }
 
 // fill gives runs the outcomes that were kept, and returns those that have none.
 func (c cache) fill(runs []*run) (left []*run) {
@@ -44,7 +47,11 @@ func (c cache) fill(runs []*run) (left []*run) {
 
 // keep writes a run's file whole or not at all, so that shards can share the directory.
 func (c cache) keep(r *run, outcome trial.Outcome) error {
-	f, err := os.CreateTemp(string(c), "unfinished-")
+	dir := filepath.Dir(c.path(r))
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	f, err := os.CreateTemp(dir, "unfinished-")
 	if err != nil {
 		return err
 	}

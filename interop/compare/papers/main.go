@@ -8,14 +8,14 @@
 //	plan.go       the runs that the section needs
 //	published.go  the papers' networks and figures
 //	pool.go       making runs side by side, within memory
-//	worker.go     building and calling the program that makes one
+//	worker.go     building and calling the programs that make them
 //	cache.go      keeping finished runs
 //	figure.go     means and spreads
 //	page.go       the tables and charts, and filling in page.md
 //	claims.go     verdicts on what the papers say
 //	csv.go        every figure
 //
-// All that measures is in internal/trial, so editing the files here keeps the cache valid.
+// All that measures is in internal, so editing the files here keeps the cache valid.
 package main
 
 import (
@@ -33,6 +33,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/trial"
 	"github.com/ospfxl/ospfxl/interop/sim"
 	"github.com/ospfxl/ospfxl/interop/topo"
 )
@@ -98,18 +99,18 @@ func (o options) publish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	w, err := buildWorker(ctx)
+	w, err := buildWorkers(ctx)
 	if err != nil {
 		return err
 	}
 	defer w.remove()
-	return o.complete(ctx, s, cache(filepath.Join(o.cache, w.fingerprint)), w.run)
+	return o.complete(ctx, s, cache{o.cache, w.fingerprints}, w.run)
 }
 
 // complete makes the shard's runs that the cache lacks, and writes the section if no others are left.
-func (o options) complete(ctx context.Context, s *study, c cache, perform performer) error {
+func (o options) complete(ctx context.Context, s *study, c cache, perform trial.Performer) error {
 	left := c.fill(o.shard.of(s.runs))
-	log.Printf("%s left, in %s", describe(left), c)
+	log.Printf("%s left, in %s", describe(left), c.dir)
 	if o.list {
 		for _, r := range left {
 			fmt.Printf("%10v %6d MiB  %s\n", r.size.Time.Round(time.Second), r.size.Bytes>>20, r.name)

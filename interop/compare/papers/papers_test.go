@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/simulated"
 	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/trial"
 	"github.com/ospfxl/ospfxl/interop/topo"
 )
@@ -54,6 +55,13 @@ func (o options) read(t *testing.T, file string) string {
 	return string(text)
 }
 
+func inProcess(ctx context.Context, s trial.Spec) (trial.Outcome, error) {
+	if s.Subject.Abstract() {
+		return trial.Run(ctx, s)
+	}
+	return simulated.Run(ctx, s)
+}
+
 // A counter stands in for the worker. It notes each run, and fails some.
 type counter struct {
 	mu    sync.Mutex
@@ -72,7 +80,7 @@ func (c *counter) perform(_ context.Context, s trial.Spec) (trial.Outcome, error
 
 func TestPageIsWritten(t *testing.T) {
 	o := optionsFor(t, emptyPage)
-	if err := o.complete(t.Context(), smallStudy(t), cache(o.cache), trial.Run); err != nil {
+	if err := o.complete(t.Context(), smallStudy(t), cache{dir: o.cache}, inProcess); err != nil {
 		t.Fatal(err)
 	}
 	got := o.read(t, resultsPage)
@@ -92,7 +100,7 @@ func TestPageIsWritten(t *testing.T) {
 			t.Errorf("%s lacks %q:\n%.6000s", want[0], want[1], text)
 		}
 	}
-	if err := o.complete(t.Context(), smallStudy(t), cache(o.cache), nil); err != nil || o.read(t, resultsPage) != got {
+	if err := o.complete(t.Context(), smallStudy(t), cache{dir: o.cache}, nil); err != nil || o.read(t, resultsPage) != got {
 		t.Errorf("the cache alone gave another page, or the error %v", err)
 	}
 }
@@ -103,7 +111,7 @@ func TestShardsMakeEachRunOnce(t *testing.T) {
 		if o.read(t, resultsPage) != emptyPage {
 			t.Fatalf("the page was written before shard %s", text)
 		}
-		if err := errors.Join(o.shard.parse(text), o.complete(t.Context(), smallStudy(t), cache(o.cache), c.perform)); err != nil {
+		if err := errors.Join(o.shard.parse(text), o.complete(t.Context(), smallStudy(t), cache{dir: o.cache}, c.perform)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -119,16 +127,29 @@ func TestShardsMakeEachRunOnce(t *testing.T) {
 
 func TestOnlyFailedAndDamagedRunsAreMadeAgain(t *testing.T) {
 	o, s := optionsFor(t, emptyPage), smallStudy(t)
-	err := o.complete(t.Context(), s, cache(o.cache), (&counter{fails: trial.DUALPaper}).perform)
+	err := o.complete(t.Context(), s, cache{dir: o.cache}, (&counter{fails: trial.DUALPaper}).perform)
 	if err == nil || !strings.Contains(err.Error(), "the DUAL paper: a black hole") || o.read(t, resultsPage) != emptyPage {
 		t.Fatalf("got %v, or a page", err)
 	}
-	if err := os.Truncate(cache(o.cache).path(s.div[0]), 20); err != nil {
+	if err := os.Truncate((cache{dir: o.cache}).path(s.div[0]), 20); err != nil {
 		t.Fatal(err)
 	}
 	c := &counter{}
-	if err := o.complete(t.Context(), smallStudy(t), cache(o.cache), c.perform); err != nil || len(c.made) != 2 {
+	if err := o.complete(t.Context(), smallStudy(t), cache{dir: o.cache}, c.perform); err != nil || len(c.made) != 2 {
 		t.Errorf("got %v after %d runs, want 2", err, len(c.made))
+	}
+}
+
+func TestAnotherRouterKeepsTheAbstractRuns(t *testing.T) {
+	o, c := optionsFor(t, emptyPage), &counter{}
+	for _, build := range []string{"old", "new"} {
+		c.made = nil
+		if err := o.complete(t.Context(), smallStudy(t), cache{o.cache, byKind{"same", build}}, c.perform); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(c.made) == 0 || slices.ContainsFunc(c.made, func(s trial.Spec) bool { return s.Subject.Abstract() }) {
+		t.Errorf("the new build made %d runs, want the router's alone", len(c.made))
 	}
 }
 
@@ -141,7 +162,7 @@ func TestPoolKeepsOrderAndMemory(t *testing.T) {
 	for _, r := range s.runs {
 		r.size.Bytes, want = 2, append(want, r.spec)
 	}
-	p := pool{jobs: 8, bytes: 3, perform: c.perform, cache: cache(t.TempDir())}
+	p := pool{jobs: 8, bytes: 3, perform: c.perform, cache: cache{dir: t.TempDir()}}
 	if err := p.run(t.Context(), s.runs); err != nil || !slices.Equal(c.made, want) {
 		t.Errorf("runs that do not fit together were not made one by one: %v", err)
 	}
@@ -167,7 +188,7 @@ func TestWorkerMakesTheSameRun(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds a program")
 	}
-	w, err := buildWorker(t.Context())
+	w, err := buildWorkers(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -175,7 +196,7 @@ func TestWorkerMakesTheSameRun(t *testing.T) {
 	runs := smallStudy(t).tables[0].runs[standard]
 	for _, spec := range []trial.Spec{runs[trial.XL][0].spec, runs[trial.RouterAsInPaper][0].spec} {
 		got, errWorker := w.run(t.Context(), spec)
-		want, err := trial.Run(t.Context(), spec)
+		want, err := inProcess(t.Context(), spec)
 		if err = errors.Join(err, errWorker); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v and %v, want %+v", got, err, want)
 		}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/simulated"
 	"github.com/ospfxl/ospfxl/interop/compare/papers/internal/trial"
 	"github.com/ospfxl/ospfxl/interop/events"
 	"github.com/ospfxl/ospfxl/interop/topo"
@@ -111,7 +112,11 @@ func plan(ctx context.Context, s scope, load func(spec string) (*topo.Topology, 
 	p.addFabric()
 	p.addOtherPapers()
 	for _, r := range p.runs {
-		r.size = r.spec.Size(ctx)
+		if r.spec.Subject.Abstract() {
+			r.size = trial.Estimate(r.spec)
+		} else {
+			r.size = simulated.Estimate(ctx, r.spec)
+		}
 	}
 	slices.SortStableFunc(p.runs, func(a, b *run) int { return cmp.Compare(a.size.Time, b.size.Time) })
 	return p.study, p.err

@@ -16,14 +16,11 @@ import (
 	"github.com/ospfxl/ospfxl/interop/internal/words"
 )
 
-// A performer makes one run.
-type performer func(context.Context, trial.Spec) (trial.Outcome, error)
-
 // A pool makes runs side by side.
 type pool struct {
 	jobs    int
 	bytes   int64
-	perform performer
+	perform trial.Performer
 	cache   cache
 }
 
@@ -34,7 +31,7 @@ func (p pool) run(ctx context.Context, runs []*run) error {
 			return fmt.Errorf("%s needs about %.1f GiB: raise -memory, or lower -largest", r.name, float64(r.size.Bytes)/(1<<30))
 		}
 	}
-	if err := os.MkdirAll(string(p.cache), 0o777); err != nil {
+	if err := os.MkdirAll(p.cache.dir, 0o777); err != nil {
 		return err
 	}
 	var (

@@ -1,8 +1,9 @@
-// Package trial makes the runs that the papers command publishes. All that can change
-// an [Outcome] is in its [Spec], or in this package and what it imports.
+// Package trial describes the runs that the papers command publishes, and makes those of abstract
+// algorithms. All that can change an [Outcome] is in its [Spec], or in the worker that makes it.
 //
 //	trial.go  what can be run, and the XL paper's runs
 //	size.go   the time and memory that a run takes
+//	serve.go  a worker's input and output
 //	dual.go   the DUAL paper's experiment
 //	div.go    the DIV paper's experiment
 package trial
@@ -15,10 +16,8 @@ import (
 	"github.com/ospfxl/ospfxl/interop/compare/internal/algorithm"
 	"github.com/ospfxl/ospfxl/interop/compare/internal/network"
 	"github.com/ospfxl/ospfxl/interop/events"
-	"github.com/ospfxl/ospfxl/interop/sim"
 	"github.com/ospfxl/ospfxl/interop/topo"
 	"github.com/ospfxl/ospfxl/interop/traffic"
-	"github.com/ospfxl/ospfxl/ospf"
 )
 
 // A Subject is what is run.
@@ -44,6 +43,9 @@ const (
 	RouterAsInPaper Subject = "ospfxl --multipath=false --cut-vertex"
 	Router          Subject = "ospfxl"
 )
+
+// Abstract reports whether a subject is other than the real router.
+func (s Subject) Abstract() bool { return s != RouterAsInPaper && s != Router }
 
 // The other papers' experiments.
 const (
@@ -72,24 +74,22 @@ type Outcome struct {
 	DIV      DIVOutcome      `json:",omitzero"`
 }
 
-// A RouterOutcome is the part of a [sim.Result] that is published.
+// A RouterOutcome is the part of a simulation that is published.
 type RouterOutcome struct {
 	Events       int
 	Flooding, XL traffic.Counts
 	MaxStretch   float64
 }
 
-// Run makes a run. Wrong routes are an error, so that no figure comes from them.
+// Run makes an abstract run. Wrong routes are an error, so that no figure comes from them.
 func Run(ctx context.Context, s Spec) (o Outcome, err error) {
 	switch s.Subject {
-	case RouterAsInPaper, Router:
-		o.Router, err = runRouter(ctx, s.simulation())
 	case DUALPaper:
 		o.DUAL, err = runDUAL(ctx, s.Topology)
 	case DIVPaper:
 		o.DIV, err = runDIV(ctx, s.Nodes, s.Graphs)
 	default:
-		setup := network.Setup{Topology: s.Topology, Script: s.script(), Duration: s.Duration, Timing: network.InStep(), Seed: s.Seed}
+		setup := network.Setup{Topology: s.Topology, Script: s.Script(), Duration: s.Duration, Timing: network.InStep(), Seed: s.Seed}
 		if s.Drifting {
 			setup.Timing = network.Iterated()
 		}
@@ -99,7 +99,8 @@ func Run(ctx context.Context, s Spec) (o Outcome, err error) {
 	return o, err
 }
 
-func (s Spec) script() events.Script {
+// Script returns the events of a run.
+func (s Spec) Script() events.Script {
 	return s.Model.Script(len(s.Topology.Links), s.Duration, s.Seed)
 }
 
@@ -126,20 +127,4 @@ func runChecked(ctx context.Context, p network.Protocol, setup network.Setup) (n
 		err = errors.New(outcome.Fault)
 	}
 	return outcome, err
-}
-
-func (s Spec) simulation() sim.Options {
-	xl := ospf.DefaultConfig().XL
-	if s.Subject == RouterAsInPaper {
-		xl.Multipath, xl.CutVertex = false, true
-	}
-	return sim.Options{Topology: s.Topology, Script: s.script(), Duration: s.Duration, Seed: s.Seed, XL: xl, Share: 1}
-}
-
-func runRouter(ctx context.Context, o sim.Options) (RouterOutcome, error) {
-	r, err := sim.Run(ctx, o)
-	if err != nil {
-		return RouterOutcome{}, err
-	}
-	return RouterOutcome{r.Events, r.Flooding.Counts, r.XL.Counts, r.MaxStretch}, r.Failure()
 }
