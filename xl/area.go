@@ -43,6 +43,8 @@ type Area struct {
 	churn    churn
 	stock    int       // the vertices that seem to be stock routers
 	failures []failure // in order
+	// unrouted is set if failures have been listed although the graph is as it was.
+	unrouted bool
 	// changed and drift are what has happened since the last review.
 	changed changes
 	drift   drift
@@ -158,10 +160,10 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 
 // survey does what all views of one Review need.
 func (a *Area) survey(tree *lsdb.Tree) *lsdb.Tree {
-	if a.drift.version != a.graph.Version()+1 {
+	if moved := a.drift.follow(tree, a.graph.Version()); moved || a.unrouted {
 		a.routeFailures(tree)
+		a.unrouted = false
 	}
-	a.drift.follow(tree, a.graph.Version())
 	return tree
 }
 
@@ -191,8 +193,8 @@ func (a *Area) isLeaf(v, of lsdb.Vertex) bool {
 func (a *Area) Sweep(now time.Duration) {
 	for _, v := range a.floor.forget(now, a.graph.Nodes()) {
 		a.listFailures(v)
+		a.unrouted = true
 	}
-	a.drift.version = 0 // so that they are routed again
 	for _, view := range a.views {
 		if view.solved.idle {
 			view.solved = solved{}

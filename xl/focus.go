@@ -69,10 +69,10 @@ type move struct {
 	hop    int
 }
 
-// follow must be called once in each Review that looks at the tree.
-func (d *drift) follow(tree *lsdb.Tree, version uint64) {
+// follow must be called once in each Review that looks at the tree. It reports whether the graph has changed.
+func (d *drift) follow(tree *lsdb.Tree, version uint64) bool {
 	if d.moves, d.everywhere, d.joins = d.moves[:0], false, false; d.version == version+1 {
-		return
+		return false
 	}
 	stride := (len(tree.FirstHops) + 7) / 8
 	if d.version = version + 1; !slices.Equal(d.firstHops, tree.FirstHops) {
@@ -95,6 +95,7 @@ func (d *drift) follow(tree *lsdb.Tree, version uint64) {
 			was[i] = is
 		}
 	}
+	return true
 }
 
 func (d *drift) note(m move) {

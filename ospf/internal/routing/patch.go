@@ -51,13 +51,11 @@ func (b *basis) record(a *area) {
 	b.narrowed = append(b.narrowed[:0], a.narrowed...)
 }
 
-// patch brings the internal routes up to date, unless it is better to build them anew.
-func (t *Table) patch(wary bool) bool {
-	a, b := t.loneArea(), &t.basis
-	if a == nil || a != b.area || len(a.Graph.Nodes()) != len(b.nodes) || !slices.Equal(a.Connected, b.connected) {
-		return false
-	}
-	if a.solve(wary); len(a.paths.Dist) != len(b.dist) || !slices.EqualFunc(a.first, b.first, (*Hops).equal) {
+// patch brings the internal routes up to date from a lone area that has been solved, unless it is better to build them anew.
+func (t *Table) patch(a *area) bool {
+	b := &t.basis
+	if a == nil || a != b.area || len(a.Graph.Nodes()) != len(b.nodes) || len(a.paths.Dist) != len(b.dist) ||
+		!slices.Equal(a.Connected, b.connected) || !slices.EqualFunc(a.first, b.first, (*Hops).equal) {
 		return false
 	}
 	prefixes := b.follow(a)

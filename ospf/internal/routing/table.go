@@ -79,9 +79,13 @@ func (t *Table) beside(a *site.Area) *area {
 // Calculate is §16, but for the external routes, which [Table.SelectExternals]
 // then goes through. If wary, next hops join a route that works only after a delay.
 func (t *Table) Calculate(now time.Duration, wary bool) {
-	if wary = wary && t.widen > now; !t.patch(wary) {
-		t.rebuild(wary)
-		t.basis.record(t.loneArea())
+	lone, wary := t.loneArea(), wary && t.widen > now
+	if lone != nil {
+		lone.solve(wary)
+	}
+	if !t.patch(lone) {
+		t.rebuild(wary, lone)
+		t.basis.record(lone)
 	}
 	t.resolveExits()
 	for _, a := range t.areas {
@@ -93,12 +97,14 @@ func (t *Table) Calculate(now time.Duration, wary bool) {
 	}
 }
 
-// rebuild makes all internal routes anew.
-func (t *Table) rebuild(wary bool) {
+// rebuild makes all internal routes anew. It solves each area but the one given.
+func (t *Table) rebuild(wary bool, solved *area) {
 	previous := t.internal
 	t.internal = make(routes, 0, len(previous)+len(previous)/8)
 	for _, a := range slices.Backward(t.areas) { // the backbone last, for its virtual links
-		a.solve(wary)
+		if a != solved {
+			a.solve(wary)
+		}
 		t.addIntraArea(a)
 		t.routeVirtualLinks(a)
 	}

@@ -10,10 +10,10 @@ import (
 )
 
 // leastSpare divides a large live heap to give the garbage that may gather beside it.
-const leastSpare = 4
+const leastSpare = 8
 
 // gcPercent lets a small heap gather 32 MiB of garbage between collections, a
-// middling one as much as itself up to 384 MiB, and a large one a quarter of itself. One
+// middling one as much as itself up to 384 MiB, and a large one an eighth of itself. One
 // that is still growing to its expected size may gather what it will need anyway.
 func gcPercent(live, expected int64) int {
 	live = max(live, 4*mib) // the runtime's least heap, which it scales by the percentage too

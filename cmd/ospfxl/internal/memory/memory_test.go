@@ -18,10 +18,10 @@ func TestAdmit(t *testing.T) {
 	}{
 		{nil, 100 * gib, 4, ""},
 		{[]limit{free}, 10 * mib, 4, ""},
-		{[]limit{free}, 3 * gib, 2, "about 7.6 GiB of memory, for 2 runs at a time; 20.0 GiB is available"},
+		{[]limit{free}, 3 * gib, 2, "about 6.9 GiB of memory, for 2 runs at a time; 20.0 GiB is available"},
 		{[]limit{free}, 15 * gib, 1, "1 run at a time"},
 		{[]limit{free, job}, 3 * gib, 1, "8.0 GiB is left"},
-		{[]limit{free, job}, 8 * gib, 0, "needs about 10.1 GiB of memory, but only 8.0 GiB is left"},
+		{[]limit{free, job}, 8 * gib, 0, "needs about 9.1 GiB of memory, but only 8.0 GiB is left"},
 	} {
 		var said strings.Builder
 		atOnce, err := (&Budget{limits: c.limits, notes: &said}).Admit(100*mib, c.each, 4)
@@ -47,12 +47,12 @@ func TestManageHeedsAndRestoresTheSoftLimit(t *testing.T) {
 }
 
 func TestGarbageShrinksBesideALargeHeap(t *testing.T) {
-	for live, want := range map[int64]int{0: 800, 16 * mib: 200, 200 * mib: 100, 768 * mib: 50, 9 * gib: 25} {
+	for live, want := range map[int64]int{0: 800, 16 * mib: 200, 200 * mib: 100, 768 * mib: 50, 9 * gib: 12} {
 		if got := gcPercent(live, 0); got != want {
 			t.Errorf("%s live: %d%%, want %d%%", size(live), got, want)
 		}
 	}
-	if early, late := gcPercent(gib, 8*gib), gcPercent(7*gib, 8*gib); early != 700 || late != 25 {
+	if early, late := gcPercent(gib, 8*gib), gcPercent(8*gib, 8*gib); early != 700 || late != 12 {
 		t.Errorf("on the way to 8 GiB: %d%%, and then %d%%", early, late)
 	}
 }
