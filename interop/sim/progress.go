@@ -64,6 +64,8 @@ const (
 	heldWork, heldWorkWithXL = 0.3, 0.03
 )
 
+var refreshInterval = ospf.DefaultConfig().RefreshInterval
+
 // A gauge tells how much of one run is done, by the work that it expects. Virtual time
 // would not do: the first convergence is over in seconds of it, and events come in bursts.
 type gauge struct {
@@ -71,9 +73,13 @@ type gauge struct {
 	// total is the work of the run, and weight its part of the whole.
 	total, weight float64
 	// These are the prices that make up the total.
-	perCopy, perEvent, perSecond, perWarmUpSecond float64
+	perCopy, perEvent, perSecond float64
+	// refreshRate is the copies that refreshes take in a mean second, and eventCopies those that an event takes.
+	refreshRate, eventCopies float64
 	// copies counts those of the first convergence, with its Database Descriptions, up to the number expected.
 	copies, expected float64
+	// later counts the copies since.
+	later float64
 	// start is when the script began, or zero before that.
 	start time.Duration
 	told  float64
@@ -81,7 +87,7 @@ type gauge struct {
 
 func newGauge(r *run, s size, whole *progress) gauge {
 	hellos := (s.neighbors*helloWork + s.greeted*greetedWork) / ospf.DefaultTimers().HelloInterval.Seconds()
-	g := gauge{whole: whole, perWarmUpSecond: hellos, perSecond: hellos}
+	g := gauge{whole: whole, perSecond: hellos, eventCopies: 2 * s.ports}
 	// A router-LSA floods once with its first adjacency, and again with the rest. In lockstep it crosses a link about once.
 	const descriptions = 3
 	dear := min(2*s.nodeCopies, s.edges) + descriptions*s.ports
@@ -91,39 +97,48 @@ func newGauge(r *run, s size, whole *progress) gauge {
 	if r.judged {
 		share = r.Share
 	}
-	refreshes := (s.nodeCopies + s.leafCopies) * plainCopyWork / ospf.DefaultConfig().RefreshInterval.Seconds()
+	g.refreshRate = (s.nodeCopies + s.leafCopies) / refreshInterval.Seconds()
 	if !r.NoRefreshReduction {
-		refreshes *= 1 - share
+		g.refreshRate *= 1 - share
 	}
-	g.perSecond += refreshes
 	due := float64(sort.Search(len(r.Script), func(i int) bool { return r.Script[i].At > r.Duration }))
 	ofLinks := 1 - float64(len(r.load.Churn))/max(due, 1)
-	g.perEvent = 2*s.ports*plainCopyWork + ofLinks*(s.nodes+s.leaves)*((1-share)*heldWork+share*heldWorkWithXL)
-	g.total = 1 + g.expected*g.perCopy + warmUp.Seconds()*hellos + due*g.perEvent + r.Duration.Seconds()*g.perSecond
+	g.perEvent = g.eventCopies*plainCopyWork + ofLinks*(s.nodes+s.leaves)*((1-share)*heldWork+share*heldWorkWithXL)
+	g.total = 1 + g.expected*g.perCopy + (warmUp+r.Duration).Seconds()*hellos + due*g.perEvent + r.Duration.Seconds()*g.refreshRate*plainCopyWork
 	return g
 }
 
 // saw takes in a packet that was sent.
 func (g *gauge) saw(packet []byte) {
-	if g.start > 0 {
-		return
-	}
+	var copies float64
 	switch codec.PacketType(packet[1]) {
 	case codec.PacketUpdate:
-		g.copies += float64(binary.BigEndian.Uint32(packet[codec.HeaderLen:]))
+		copies = float64(binary.BigEndian.Uint32(packet[codec.HeaderLen:]))
 	case codec.PacketDD: // all adjacencies form before any copy is sent
-		g.copies++
+		copies = 1
 	}
-	g.copies = min(g.copies, g.expected)
+	if g.start > 0 {
+		g.later += copies
+	} else {
+		g.copies = min(g.copies+copies, g.expected)
+	}
+}
+
+// refreshed returns the copies that refreshes have taken by some time of the script. Routers that started
+// together refresh together, so it goes by what was sent, as long as that is within an interval of the mean rate.
+func (r *run) refreshed(elapsed time.Duration) float64 {
+	g := &r.gauge
+	least, most := max(elapsed-refreshInterval, 0), min(elapsed+refreshInterval, r.Duration)
+	return min(max(g.later-float64(r.played)*g.eventCopies, least.Seconds()*g.refreshRate), most.Seconds()*g.refreshRate)
 }
 
 // tell reports how far the run has come.
 func (r *run) tell() {
 	const nearlyAll = 0.999
 	g, now := &r.gauge, r.net.Now()
-	work := g.copies*g.perCopy + min(now, warmUp).Seconds()*g.perWarmUpSecond
+	work := g.copies*g.perCopy + now.Seconds()*g.perSecond
 	if g.start > 0 {
-		work += (g.expected-g.copies)*g.perCopy + float64(r.played)*g.perEvent + (now-g.start).Seconds()*g.perSecond
+		work += (g.expected-g.copies)*g.perCopy + float64(r.played)*g.perEvent + r.refreshed(now-g.start)*plainCopyWork
 	}
 	if done := min(work/g.total, nearlyAll); g.whole != nil && done > g.told {
 		g.whole.note(g, done)

@@ -27,6 +27,24 @@ func TestProgressMovesThroughTheFirstConvergence(t *testing.T) {
 	}
 }
 
+func TestProgressMovesThroughRefreshes(t *testing.T) {
+	o := options(t, "grid:7x7", 2*time.Hour)
+	o.Script, o.Share = nil, 0
+	var r *run
+	var last, lastSent, mostSent float64
+	r = watched(t, &o, func(done float64) {
+		if done > last+0.02 {
+			last, lastSent, mostSent = done, r.gauge.later, max(mostSent, r.gauge.later-lastSent)
+		}
+	})
+	if err := r.perform(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if round := r.gauge.later / 4; round == 0 || mostSent > round/2 {
+		t.Errorf("progress stood still for %v copies, where a round of refreshes has %v", mostSent, round)
+	}
+}
+
 func TestCancelStopsTheFirstConvergence(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	o, reports := options(t, "grid:12x12", time.Hour), 0
