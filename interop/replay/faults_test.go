@@ -128,8 +128,9 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 	for name, network := range map[string]*topo.Topology{"star": star, "chain": chain(6), "LANs": chain(6, 1, 4)} {
 		for _, addressing := range []plan.Addressing{plan.Unnumbered, plan.Slash30} {
 			for _, mode := range []ospf.Mode{ospf.Off, ospf.Strict} {
-				if name == "chain" && addressing == plan.Unnumbered && mode == ospf.Strict {
-					continue // the nearer of the two wins, and XL holds its repeats
+				link := 0
+				if mode == ospf.Strict && (name == "LANs" || name == "chain" && addressing == plan.Unnumbered) {
+					link = 1 // the nearer of the two wins, and its neighbour holds its repeats
 				}
 				t.Run(fmt.Sprintln(name, addressing, mode), func(t *testing.T) {
 					r := record(t, network, addressing, func(k int, _ []plan.Port, cfg *ospf.Config) {
@@ -139,7 +140,7 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 					})
 					r.Run(3 * time.Minute)
 					for _, from := range []time.Duration{0, 2 * time.Minute} {
-						if s := finds(t, r.clip(from, r.Now()).file(0), findingRouterID, "the ID 10.255.0.3"); len(s.Flaps) > 0 {
+						if s := finds(t, r.clip(from, r.Now()).file(link), findingRouterID, "the ID 10.255.0.3"); len(s.Flaps) > 0 {
 							t.Errorf("no link failed, but got %+v", s.Flaps)
 						}
 					}
