@@ -153,7 +153,7 @@ func (g *Originator) WithdrawOthers(s *site.Scope, had, have []codec.LSAKey) []c
 // It reports whether another router seems to have our ID. That one floods an answer
 // to each of our instances, whereas those of an earlier run come in database exchanges.
 func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
-	const byChance, answerTime = 2, time.Minute
+	const byChance, leap, answerTime = 2, 1000, time.Minute
 	const transit = 30 * time.Second // what transmit delays may add to an age
 	o, in := g.origin(s, key), s.DB.Get(key)
 	earlier := o.rival
@@ -178,6 +178,9 @@ func (g *Originator) Reclaim(s *site.Scope, key codec.LSAKey) (contested bool) {
 	case in != nil && o.rival == earlier: // a copy that missed our flush; a twin's answers have new numbers
 	case in.Live() && o.last != nil && in.Born()+transit < o.last.Arrived: // it is older than what it would answer
 	case in != nil && in.Flooded && o.last != nil && in.Arrived < o.last.Arrived+answerTime:
+		if int64(o.rival)-int64(o.last.Header().Sequence) > leap { // it answers nothing of ours, but may begin a row
+			o.answered = 0
+		}
 		o.answered = min(o.answered, byChance) + 1
 	default:
 		o.answered = 0
