@@ -149,7 +149,23 @@ func (i *iface) up() {
 	if i.speaks() {
 		i.helloAt, i.promptAfter, i.attemptUntil = now, now, now+i.cfg.DeadInterval
 	}
+	i.reclaimAddress()
 	i.router.interfacesChanged()
+}
+
+// reclaimAddress is §13.4 for the network-LSAs that were received before their ID became our address.
+// If their originator is gone, they would hide ours until they had aged out.
+func (i *iface) reclaimAddress() {
+	r, id := i.router, i.address()
+	if i.area.Graph.Find(lsdb.Name{ID: id, Network: true}) == lsdb.NoVertex {
+		return
+	}
+	for _, in := range i.area.DB.Sorted(codec.TypeNetwork) {
+		if key := in.Key(); key.ID == id && key.AdvRouter != r.cfg.RouterID && in.Live() {
+			r.counters.Reclaimed++
+			r.own.Reclaim(&i.area.Scope, key)
+		}
+	}
 }
 
 // down is the event InterfaceDown (§9.3).
