@@ -134,11 +134,23 @@ func (a *area) sharesNetworkWith(gateway codec.ID) bool {
 	})
 }
 
-// forwardingAddress picks an address that the area has a route to, and that leads
-// to us alone: best our router ID on a loopback, then another there, then that on a
-// stub network, then that on a transit network. A loopback with a cost comes last:
-// it may hold anycast addresses, whose other homes are out of sight.
+// forwardingAddress picks an address that the area has a route to, and that leads to us alone.
+// One that is also in an unreachable router's LSA is the last resort: that router may be
+// back in a moment, or have handed the address to us and left its LSA behind for an hour.
 func (a *area) forwardingAddress(self codec.ID) codec.ID {
+	if addr := a.bestAddress(self, func(lsdb.Vertex) bool { return true }); addr != 0 {
+		return addr
+	}
+	return a.bestAddress(self, func(v lsdb.Vertex) bool {
+		dist := a.Paths().Dist
+		return int(v) < len(dist) && dist[v] != lsdb.Unreachable
+	})
+}
+
+// bestAddress passes over those that rivals announce. It prefers our router ID on a loopback,
+// then another there, then that on a stub network, then that on a transit network. A loopback
+// with a cost comes last: it may hold anycast addresses, whose other homes are out of sight.
+func (a *area) bestAddress(self codec.ID, rival func(lsdb.Vertex) bool) codec.ID {
 	var own, loopback, stub, transit, standby codec.ID
 	for k := range a.Ports {
 		p := &a.Ports[k]
@@ -146,7 +158,7 @@ func (a *area) forwardingAddress(self codec.ID) codec.ID {
 			switch addr := c.Prefix.Addr(); {
 			case p.Kind == site.Loopback && addr == self:
 				own = addr
-			case c.Prefix.Len() == 32 && a.othersAnnounce(c.Prefix):
+			case c.Prefix.Len() == 32 && a.othersAnnounce(c.Prefix, rival):
 			case p.Kind == site.Loopback && c.Cost == 0:
 				loopback = cmp.Or(loopback, addr)
 			case p.Kind == site.Loopback:
@@ -162,13 +174,13 @@ func (a *area) forwardingAddress(self codec.ID) codec.ID {
 	return cmp.Or(own, loopback, stub, transit, standby)
 }
 
-// othersAnnounce reports whether another router of the area has a prefix as a stub.
+// othersAnnounce reports whether a rival in the area has a prefix as a stub.
 // The far end of a link may so announce our address on it (§12.4.1.1), and is left out.
-func (a *area) othersAnnounce(p lsdb.Prefix) bool {
+func (a *area) othersAnnounce(p lsdb.Prefix, rival func(lsdb.Vertex) bool) bool {
 	stubs, _ := a.Graph.Announcements()
 	k, _ := slices.BinarySearchFunc(stubs, p, func(s lsdb.Announcement, p lsdb.Prefix) int { return cmp.Compare(s.Prefix, p) })
 	for ; k < len(stubs) && stubs[k].Prefix == p; k++ {
-		if v := stubs[k].Vertex; v != a.Self && !a.farEnd(a.Graph.Name(v).ID, p.Addr()) {
+		if v := stubs[k].Vertex; v != a.Self && rival(v) && !a.farEnd(a.Graph.Name(v).ID, p.Addr()) {
 			return true
 		}
 	}
