@@ -212,7 +212,7 @@ func (a *Area) ListsElsewhere(neighbor, self codec.ID) bool {
 	}
 	for link := range in.Links() {
 		switch {
-		case link.Type == codec.LinkPointToPoint && link.ID == self:
+		case link.Type == codec.LinkPointToPoint && link.ID == self && !a.meetsOnLAN(Neighbor{neighbor, link.Data.Addr()}):
 			surplus++
 		case link.Type == codec.LinkTransit && link.ID == link.Data && !slices.ContainsFunc(a.Ports, func(p Port) bool { return p.DR == link.ID }):
 			lan := a.DB.Get(codec.LSAKey{Type: codec.TypeNetwork, ID: link.ID, AdvRouter: neighbor})
@@ -227,6 +227,11 @@ func (a *Area) ListsElsewhere(neighbor, self codec.ID) bool {
 		}
 	}
 	return surplus > 0
+}
+
+// meetsOnLAN reports whether a neighbour is adjacent on one of our LANs, which it may take for another type of network.
+func (a *Area) meetsOnLAN(n Neighbor) bool {
+	return slices.ContainsFunc(a.Ports, func(p Port) bool { return p.Kind == LAN && slices.Contains(p.Adjacent, n) })
 }
 
 // LongestDead returns the longest dead interval among the area's ports that can have neighbours.
