@@ -228,6 +228,8 @@ func TestAppendixE(t *testing.T) {
 		"an ID stays once given":     {steps: "10.0.0.0/8 10.0.0.0/16 -10.0.0.0/8 10.0.0.0/16", want: "10.0.255.255/16"},
 		"a host has only one to use": {steps: "10.0.0.0/24 10.0.0.0/32", want: "10.0.0.0/32 10.0.0.255/24"},
 		"and claims it again":        {steps: "10.0.0.0/24 10.0.0.0/32 10.0.0.255/32", want: "10.0.0.0/32 10.0.0.254/24 10.0.0.255/32"},
+		"a shorter prefix makes way": {steps: "10.0.0.0/24 10.0.0.1/32 10.0.0.0/31", want: "10.0.0.0/31 10.0.0.1/32 10.0.0.255/24"},
+		"or does not stay":           {steps: "10.0.0.1/32 10.0.0.0/31 10.0.0.0/24", want: "10.0.0.0/31 10.0.0.1/32 10.0.0.255/24"},
 		"a prefix waits for a free ID": {
 			steps: "10.0.0.0/32 10.0.0.1/32 10.0.0.0/31 -10.0.0.1/32", want: "10.0.0.0/32 10.0.0.1/31",
 			faults: []string{"no Link State ID is free for 10.0.0.0/31"},
@@ -250,6 +252,39 @@ func TestAppendixE(t *testing.T) {
 		}
 		expect.Equal(t, name, strings.Join(got, " "), c.want)
 		expect.Lines(t, name+": faults", b.Faults, c.faults...)
+	}
+}
+
+// Prefixes nest, so giving out IDs from the longest to the shortest places as many as can be.
+func TestAppendixEPlacesAllThatFit(t *testing.T) {
+	for seed := range uint64(200) {
+		b, rng, wanted := newBench(t), rand.New(rand.NewPCG(seed, 0)), map[lsdb.Prefix]bool{}
+		set := b.Prefixes(b.scope, codec.TypeSummary)
+		for range 30 {
+			p := lsdb.PrefixOf(10<<24+codec.ID(rng.IntN(8)), 29+rng.IntN(4))
+			if wanted[p] = !wanted[p] || rng.IntN(2) == 0; wanted[p] {
+				set.Set(p, origin.Contents{Body: sitetest.Summary(5, p.String(), 1).Body})
+			} else {
+				set.Remove(p)
+			}
+		}
+		b.advance(time.Minute)
+		var got, want []lsdb.Prefix
+		for _, in := range b.scope.DB.Select((*lsdb.Instance).Live) {
+			p, _ := lsdb.MaskedPrefix(in.Key().ID, in.Summary().Mask)
+			got = append(got, p)
+		}
+		for length := 32; length >= 29; length-- {
+			for _, p := range origin.Sorted(wanted) {
+				inside := slices.DeleteFunc(slices.Clone(want), func(q lsdb.Prefix) bool { return !p.Covers(q) })
+				if wanted[p] && p.Len() == length && len(inside) < 1<<(32-length) {
+					want = append(want, p)
+				}
+			}
+		}
+		slices.Sort(got)
+		slices.Sort(want)
+		expect.Equal(t, fmt.Sprint("seed ", seed), fmt.Sprint(got), fmt.Sprint(want))
 	}
 }
 

@@ -17,7 +17,7 @@ type Prefixes struct {
 	lsType codec.LSType
 	ids    map[lsdb.Prefix]codec.ID
 	owners map[codec.ID]lsdb.Prefix
-	// unplaced holds the prefixes whose every address is the ID of another.
+	// unplaced holds the prefixes whose every address is the ID of a longer one.
 	unplaced map[lsdb.Prefix]Contents
 }
 
@@ -50,26 +50,45 @@ func (l *Prefixes) Set(p lsdb.Prefix, want Contents) {
 		l.setAside(p, want)
 		return
 	}
-	if taken {
-		delete(l.ids, other)
-		l.setAside(other, l.own.origins[l.scope][l.key(id)].want)
+	l.seize(p, id, want)
+}
+
+// seize gives a prefix an ID, and finds another for the one that had it.
+func (l *Prefixes) seize(p lsdb.Prefix, id codec.ID, want Contents) {
+	other, taken := l.owners[id]
+	if !taken {
+		l.place(p, id, want)
+		return
 	}
+	displaced := l.own.origins[l.scope][l.key(id)].want
+	delete(l.ids, other)
 	l.place(p, id, want)
+	l.setAside(other, displaced)
 }
 
 // setAside gives a prefix an ID with host bits set: all of them if that is free.
+// If none is, a shorter prefix must make way, since that has more to choose from.
 func (l *Prefixes) setAside(p lsdb.Prefix, want Contents) {
+	shortest := p
 	for id := p.Addr() | ^p.Mask(); ; id-- {
-		if _, taken := l.owners[id]; !taken {
+		other, taken := l.owners[id]
+		if !taken {
 			l.place(p, id, want)
 			return
 		}
+		if other.Len() < shortest.Len() {
+			shortest = other
+		}
 		if id == p.Addr() {
-			l.unplaced[p] = want
-			l.own.Faults = append(l.own.Faults, "no Link State ID is free for "+p.String())
-			return
+			break
 		}
 	}
+	if shortest != p {
+		l.seize(p, l.ids[shortest], want)
+		return
+	}
+	l.unplaced[p] = want
+	l.own.Faults = append(l.own.Faults, "no Link State ID is free for "+p.String())
 }
 
 // Remove withdraws a prefix, if it is in the set.
