@@ -40,7 +40,7 @@ type Line struct {
 	// Prompt is set if every neighbour accepts a run of instances, and Legacy if one would take DoNotAge for MaxAge.
 	Prompt, Legacy bool
 	// Current returns the database's instance of an LSA. Wait returns until when to
-	// keep one back, because its successor is expected.
+	// keep one back because its successor is expected, or zero.
 	Current func(codec.LSAKey) *lsdb.Instance
 	Wait    func(in *lsdb.Instance, prompt bool) time.Duration
 	// Draft is filled in for each packet, and passed to Send. That goes to all if to is nil.

@@ -90,7 +90,11 @@ func (c *Channel) earliest(in *lsdb.Instance, l *Line, waits int) (at time.Durat
 	// A flush that overtook the instance before it would be forgotten, and that one kept (§13 step 4).
 	last := c.recent.last(in.Key())
 	if waits < 2 && last.in != in && last.within(InstanceGap, l.Now) && (last.run >= promptRun || !in.Live() || !l.Prompt) {
-		at = max(at, last.at+InstanceGap)
+		gap := InstanceGap
+		if at > 0 { // its successor may be a gap behind it, and the router before us may have kept it back
+			gap += SuccessorWait + urgentWait
+		}
+		at = max(at, last.at+gap)
 	}
 	return at
 }
@@ -142,7 +146,7 @@ const mostTurns = 64
 
 // Note must be told of every change to a graph.
 func (ts *Turns) Note(g *lsdb.Graph, c lsdb.Change, now time.Duration) {
-	*ts = slices.DeleteFunc(*ts, func(t turn) bool { return t.until <= now })
+	*ts = slices.DeleteFunc(*ts, func(t turn) bool { return t.until+urgentWait <= now })
 	if c.Old == c.New || c.Old == nil || c.New == nil {
 		return
 	}
@@ -159,7 +163,7 @@ func (ts *Turns) Note(g *lsdb.Graph, c lsdb.Change, now time.Duration) {
 
 // Contradict returns until when to wait for the successor of an instance that
 // disagrees with a younger one about a link. News of a failure is urgent, and does not
-// wait if only repairs are asked for.
+// wait if only repairs are asked for. The time is past if the router before us has done the waiting.
 func (ts Turns) Contradict(in *lsdb.Instance, onlyRepairs bool) (until time.Duration) {
 	for _, t := range ts {
 		if onlyRepairs && !t.listed {
