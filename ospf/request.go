@@ -47,6 +47,7 @@ func (n *neighbor) answer(in *instance) {
 	if a := n.audience; a.view != nil && a.view.Asked(in.Key()) {
 		a.send(in, nil)
 	} else {
+		n.relay.Answer(in, n.iface.router.now)
 		n.owed.Answer(in)
 	}
 }

@@ -48,6 +48,8 @@ type Link struct {
 
 	heard  signal
 	unread bool
+	// No digest that is heard before trustFrom ends a debt.
+	trustFrom time.Duration
 	// untold counts the Hellos that are still to carry the digest. hurried asks for one now.
 	untold  int
 	hurried bool
@@ -112,6 +114,14 @@ func (l *Link) Defer(in *lsdb.Instance, digest Digest) bool {
 	return l.off
 }
 
+// Answer notes that an instance goes to the neighbour unreliably, and out of its turn among the
+// debts. A digest from before would match ours again if the instance were withdrawn.
+func (l *Link) Answer(in *lsdb.Instance, now time.Duration) {
+	if l.MayOwe(in) {
+		l.trustFrom = now + coincidence
+	}
+}
+
 // Orders are what the caller of [Link.Tend] must do.
 type Orders struct {
 	// Hello asks for one out of turn.
@@ -135,7 +145,7 @@ func (l *Link) Tend(now time.Duration, t Terms) Orders {
 		l.untold = repeats
 	}
 	l.follow(now, was.Adrift)
-	if l.unread || t.Digest != was.Digest && now < l.heard.at+coincidence {
+	if l.heard.at >= l.trustFrom && (l.unread || t.Digest != was.Digest && now < l.heard.at+coincidence) {
 		l.settle()
 	}
 	if l.unread && t.Agreed {
