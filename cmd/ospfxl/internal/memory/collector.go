@@ -14,10 +14,11 @@ const leastSpare = 8
 
 // gcPercent lets a small heap gather 32 MiB of garbage between collections, a
 // middling one as much as itself up to 384 MiB, and a large one an eighth of itself. One
-// that is still growing to its expected size may gather what it will need anyway.
+// that is still growing to its expected size may gather what it will need anyway, but a large one
+// only doubles: the runtime lets a heap overshoot by as much as it has grown since it was last marked.
 func gcPercent(live, expected int64) int {
 	live = max(live, 4*mib) // the runtime's least heap, which it scales by the percentage too
-	return int(100 * max(32*mib, min(live, 384*mib), live/leastSpare, expected-live) / live)
+	return int(100 * max(32*mib, min(live, 384*mib), live/leastSpare, min(expected-live, max(live, gib))) / live)
 }
 
 // paceCollector keeps the percentage in step with the live heap, unless GOGC sets one.

@@ -52,7 +52,9 @@ func TestGarbageShrinksBesideALargeHeap(t *testing.T) {
 			t.Errorf("%s live: %d%%, want %d%%", size(live), got, want)
 		}
 	}
-	if early, late := gcPercent(gib, 8*gib), gcPercent(8*gib, 8*gib); early != 700 || late != 12 {
-		t.Errorf("on the way to 8 GiB: %d%%, and then %d%%", early, late)
+	for live, want := range map[int64]int{256 * mib: 400, 2 * gib: 100, 6 * gib: 33, 8 * gib: 12} {
+		if got := gcPercent(live, 8*gib); got != want {
+			t.Errorf("%s live on the way to 8 GiB: %d%%, want %d%%", size(live), got, want)
+		}
 	}
 }
