@@ -60,8 +60,10 @@ const (
 	nodeCopyWork, leafCopyWork, plainCopyWork = 5.0, 3.5, 3.0
 	// helloWork is for a Hello that is due, though most are left out, and greetedWork for each router ID in it.
 	helloWork, greetedWork = 0.3, 0.005
-	// heldWork is for each LSA in each database when a link changes, with plain flooding and with XL.
-	heldWork, heldWorkWithXL = 0.3, 0.03
+	// portWork is for each port in the network when a link changes, with plain flooding and with XL.
+	portWork, portWorkWithXL = 9.5, 4.0
+	// nodeWork and leafWork are for each such LSA in each database then.
+	nodeWork, leafWork = 0.005, 0.1
 )
 
 var refreshInterval = ospf.DefaultConfig().RefreshInterval
@@ -103,7 +105,7 @@ func newGauge(r *run, s size, whole *progress) gauge {
 	}
 	due := float64(sort.Search(len(r.Script), func(i int) bool { return r.Script[i].At > r.Duration }))
 	ofLinks := 1 - float64(len(r.load.Churn))/max(due, 1)
-	g.perEvent = g.eventCopies*plainCopyWork + ofLinks*(s.nodes+s.leaves)*((1-share)*heldWork+share*heldWorkWithXL)
+	g.perEvent = s.ports*((1-share)*portWork+share*portWorkWithXL) + ofLinks*(s.nodes*nodeWork+s.leaves*leafWork)
 	g.total = 1 + g.expected*g.perCopy + (warmUp+r.Duration).Seconds()*hellos + due*g.perEvent + r.Duration.Seconds()*g.refreshRate*plainCopyWork
 	return g
 }
