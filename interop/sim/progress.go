@@ -57,7 +57,7 @@ func (p *progress) close() {
 const (
 	// nodeCopyWork and leafCopyWork are for one copy of such an LSA in the first convergence,
 	// with all that it causes. plainCopyWork is for a copy later on.
-	nodeCopyWork, leafCopyWork, plainCopyWork = 5.0, 3.5, 3.0
+	nodeCopyWork, leafCopyWork, plainCopyWork = 6.0, 3.5, 3.0
 	// helloWork is for a Hello that is due, though most are left out, and greetedWork for each router ID in it.
 	helloWork, greetedWork = 0.3, 0.005
 	// portWork is for each port in the network when a link changes, with plain flooding and with XL.
@@ -90,9 +90,9 @@ type gauge struct {
 func newGauge(r *run, s size, whole *progress) gauge {
 	hellos := (s.neighbors*helloWork + s.greeted*greetedWork) / ospf.DefaultTimers().HelloInterval.Seconds()
 	g := gauge{whole: whole, perSecond: hellos, eventCopies: 2 * s.ports}
-	// A router-LSA floods once with its first adjacency, and again with the rest. In lockstep it crosses a link about once.
+	// A router-LSA floods once with its first adjacency, and again with the rest.
 	const descriptions = 3
-	dear := min(2*s.nodeCopies, s.edges) + descriptions*s.ports
+	dear := 2*s.nodeCopies + descriptions*s.ports
 	g.expected = dear + s.leafCopies
 	g.perCopy = (dear*nodeCopyWork + s.leafCopies*leafCopyWork) / max(g.expected, 1)
 	var share float64

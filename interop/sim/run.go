@@ -20,8 +20,6 @@ import (
 const (
 	// warmUp is the least time before the script starts.
 	warmUp = 2 * time.Minute
-	// lockstep is the part of that in which links are alike, and the first convergence is over.
-	lockstep = 25 * time.Second
 	// settleLimit is how long the network may take to come to rest, at the start and the end.
 	settleLimit = 10 * time.Minute
 	// timeSlices is the number of parts in the time series.
@@ -58,7 +56,6 @@ func (r *run) build(ctx context.Context) (err error) {
 		Seed:       r.Seed,
 		Addressing: func(int) plan.Addressing { return r.addressing },
 		Configure:  r.configureRouter,
-		Lockstep:   lockstep,
 		Standing:   r.load.Standing,
 		LongWay:    r.longWay,
 		Doze:       !r.longWay,

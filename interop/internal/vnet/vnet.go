@@ -52,9 +52,6 @@ type Options struct {
 	// Doze leaves out the Hellos that can change nothing, so that Tap does not see them. It is for networks
 	// that get nothing but events: no faults, pauses, muting, other timers, or restarts of a process alone.
 	Doze bool
-	// Until Lockstep all links have the least delay, and a router takes in all that arrives together before
-	// it steps. A first convergence then fills its packets, where it would send most LSAs one by one.
-	Lockstep time.Duration
 }
 
 // Faults are done to every packet, independently at each receiver.
@@ -146,10 +143,10 @@ func New(t *topo.Topology, opts Options) (*Network, error) {
 		if err := cfg.Validate(); err != nil {
 			return nil, fmt.Errorf("router %s: %w", t.Routers[k], err)
 		}
-		n.nodes = append(n.nodes, &node{index: k, ports: make([]port, len(ports)), cfg: cfg, wake: never, watchUntil: opts.Lockstep, fib: newFIB(len(t.Routers))})
+		n.nodes = append(n.nodes, &node{index: k, ports: make([]port, len(ports)), cfg: cfg, wake: never, fib: newFIB(len(t.Routers))})
 	}
 	for l := range t.Links {
-		n.connect(l, leastDelay+time.Duration(n.rng.Int64N(int64(4*time.Millisecond))))
+		n.connect(l, time.Millisecond+time.Duration(n.rng.Int64N(int64(4*time.Millisecond))))
 	}
 	for _, nd := range n.nodes {
 		n.startBeats(nd)

@@ -11,8 +11,7 @@ import (
 )
 
 const (
-	routedTTL  = 64
-	leastDelay = time.Millisecond
+	routedTTL = 64
 	// pulsePeriod is the number of happenings from one pulse to the next.
 	pulsePeriod = 256
 )
@@ -175,9 +174,6 @@ func (n *Network) chance(p float64) int {
 }
 
 func (n *Network) launch(to *end, delay time.Duration, p *ospf.Packet, hops int) {
-	if n.now < n.opts.Lockstep {
-		delay = leastDelay
-	}
 	if n.Faults.Jitter > 0 {
 		delay += time.Duration(n.rng.Int64N(int64(n.Faults.Jitter)))
 	}
@@ -202,12 +198,7 @@ func (n *Network) arrive(nd *node, p *packet) {
 	case nd.router != nil:
 		n.rouse(nd)
 		nd.router.Receive(n.now, p.port+firstPort, p.source, p.destination, p.data)
-		if n.now >= n.opts.Lockstep {
-			n.step(nd)
-			return
-		}
-		n.setBusy(nd, true)
-		n.schedule(nd, n.now)
+		n.step(nd)
 	}
 }
 
