@@ -30,7 +30,7 @@ func Run(ctx context.Context, s trial.Spec) (trial.Outcome, error) {
 }
 
 // copyTime is for each LSA copy of plain flooding, with its share of the run with XL.
-const copyTime = 3 * time.Microsecond
+const copyTime = 10 * time.Microsecond
 
 // Estimate returns the size of a [Run].
 func Estimate(ctx context.Context, s trial.Spec) trial.Size {
