@@ -143,6 +143,9 @@ func TestTwoRoutersWithOneID(t *testing.T) {
 						if s := finds(t, r.clip(from, r.Now()).file(link), findingRouterID, "the ID 10.255.0.3"); len(s.Flaps) > 0 {
 							t.Errorf("no link failed, but got %+v", s.Flaps)
 						}
+						if name == "LANs" && link != 0 { // the flushes of its network-LSA cannot be held
+							finds(t, r.clip(from, r.Now()).file(0), findingFlushWar, "the ID 10.255.0.3")
+						}
 					}
 				})
 			}
