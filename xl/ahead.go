@@ -32,13 +32,13 @@ func (a *Area) sendsBothEnds() bool { return a.cfg.Ahead && a.stock > 0 }
 
 // noteRepairs lists the far ends of the links that the view gains with a stale copy's
 // successor, whatever that is sent for.
-func (v *View) noteRepairs(s *stale) {
+func (v *View) noteRepairs(s stale) {
 	current := v.area.graph.Nodes()[s.vertex]
 	if current == nil || !v.area.sendsBothEnds() {
 		return
 	}
 	for _, e := range current.Edges {
-		if s.node.Cost(e.To) == lsdb.Unreachable && v.find(e.To) != nil {
+		if s.node.Cost(e.To) == lsdb.Unreachable && v.holds(e.To) {
 			v.farEnds = append(v.farEnds, e.To)
 		}
 	}
@@ -47,7 +47,7 @@ func (v *View) noteRepairs(s *stale) {
 // sendFarEnd sends one of those.
 func (r *review) sendFarEnd() bool {
 	for v := r.view; len(v.farEnds) > 0; v.farEnds = v.farEnds[1:] {
-		if x := v.farEnds[0]; v.find(x) != nil {
+		if x := v.farEnds[0]; v.holds(x) {
 			r.release(x, C1, x)
 			return true
 		}
@@ -107,8 +107,15 @@ func (r *review) tellFarEnd() bool {
 	if !v.area.cfg.Ahead {
 		return false
 	}
+	held := v.stale
 	for _, f := range v.area.failures {
-		if f.toward == v.peer && v.find(f.from) != nil {
+		if f.toward != v.peer {
+			continue
+		}
+		for len(held) > 0 && held[0].vertex < f.from {
+			held = held[1:]
+		}
+		if len(held) > 0 && held[0].vertex == f.from {
 			r.release(f.from, S1, f.to)
 			return true
 		}
@@ -148,30 +155,4 @@ func (r *review) keepDetour() bool {
 
 func (r *review) absent(e edge) bool {
 	return r.theirs.Cost(e.from, e.to) == lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
-}
-
-// works reports whether both the view and the database have an edge.
-func (r *review) works(e edge) bool {
-	return r.theirs.Cost(e.from, e.to) != lsdb.Unreachable && r.ours.Cost(e.from, e.to) != lsdb.Unreachable
-}
-
-// joined reports whether edges that work lead from one end of an edge to the other, and
-// avoid the neighbour. It searches from both, since they are mostly a few hops apart.
-func (r *review) joined(ends edge) bool {
-	r.mark += 2
-	r.notes[ends.from].mark, r.notes[ends.to].mark, r.frontier = r.mark, r.mark+1, append(r.frontier[:0], ends.from, ends.to)
-	for k := 0; k < len(r.frontier); k++ {
-		x := r.frontier[k]
-		for _, e := range r.theirs[x].Edges {
-			side, far := r.notes[x].mark, &r.notes[e.To]
-			if far.mark == side || e.To == r.view.peer || !r.works(edge{x, e.To}) {
-				continue
-			}
-			if far.mark >= r.mark {
-				return true
-			}
-			far.mark, r.frontier = side, append(r.frontier, e.To)
-		}
-	}
-	return ends.from == ends.to // an LSA may list its own router
 }

@@ -146,6 +146,8 @@ func (a *Area) Review(now time.Duration, tree func() *lsdb.Tree) []Release {
 					paths = a.survey(tree())
 				}
 				runReview(now, v, paths)
+			} else {
+				v.damaged = v.damaged[:0]
 			}
 		}
 		v.countHeld()

@@ -16,7 +16,9 @@
 //	focus.go    where a review need look
 //	badnews.go  S1, strict and lean
 //	goodnews.go S2, C1 and M1
+//	damage.go   the destinations at which C1 and M1 can be broken
 //	ahead.go    what is sent early, so that outages are short
+//	joined.go   whether a view has a way round a link
 //	await.go    what is sent late, so that copies do not cross
 //	floor.go    the lower bound on distances that C1 needs
 //	churn.go    adaptive ε

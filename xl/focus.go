@@ -108,9 +108,8 @@ func (d *drift) note(m move) {
 func (r *review) focus() {
 	v, a := r.view, r.view.area
 	r.suspects, r.heads, r.lazy, r.round = r.suspects[:0], r.heads[:0], r.lazy[:0], r.round+1
-	// Only the strict S1 is a matter of single edges.
-	whole := v.changed.all || a.changed.all || a.drift.joins || a.cfg.Lean || len(a.cfg.Lazy) > 0 || v.toLeaf() || r.divided()
-	if whole {
+	if r.mustBeWhole() {
+		r.recall(nil)
 		for _, s := range v.stale {
 			if r.suspectNode(s); !slices.Equal(s.node.Stubs, r.ours[s.vertex].Stubs) {
 				r.lazy = append(r.lazy, s)
@@ -120,12 +119,24 @@ func (r *review) focus() {
 		r.suspect(a.changed.edges...)
 		r.suspect(v.changed.edges...)
 		r.followDrift(&a.drift)
-		for _, w := range v.damaged {
-			r.head(w)
-		}
+		r.recall(v.damaged)
 	}
 	v.changed.clear()
-	v.changed.all = v.toLeaf() // it is spared S1, until it is no longer one
+	v.leaf = v.toLeaf()
+}
+
+// mustBeWhole reports whether a rule may be broken where nothing is known to have changed.
+func (r *review) mustBeWhole() bool {
+	v, a := r.view, r.view.area
+	switch {
+	case v.changed.all, a.changed.all, a.drift.joins:
+		return true
+	case a.cfg.Lean, len(a.cfg.Lazy) > 0: // only the strict S1 is a matter of single edges
+		return true
+	case v.toLeaf():
+		return false
+	}
+	return v.leaf || r.divided() // a leaf was spared S1, and its detours
 }
 
 // divided reports whether a link that the database has lost may have been the view's only way between its ends.
@@ -157,7 +168,7 @@ func (r *review) followDrift(d *drift) {
 }
 
 // suspectNode suspects the edges in which a stale copy differs.
-func (r *review) suspectNode(s *stale) {
+func (r *review) suspectNode(s stale) {
 	r.differences = appendDifferences(r.differences[:0], s.vertex, s.node, r.ours[s.vertex])
 	r.suspect(r.differences...)
 }

@@ -45,6 +45,9 @@ func TestAFocusedReviewSendsWhatAWholeOneDoes(t *testing.T) {
 				if !slices.Equal(p.sent, whole.peers[k].sent) {
 					t.Fatalf("seed %d, step %d: neighbour %d was sent %d, want %d", seed, step, p.id, p.sent, whole.peers[k].sent)
 				}
+				if got, want := p.view.damaged, whole.peers[k].view.damaged; !slices.Equal(got, want) {
+					t.Fatalf("seed %d, step %d: neighbour %d lacks our paths to %d, want %d", seed, step, p.id, got, want)
+				}
 				for rule := range sent {
 					sent[rule].Sent += p.tallies[rule].Sent
 				}

@@ -1,7 +1,6 @@
 package xl
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/ospfxl/ospfxl/lsdb"
@@ -72,52 +71,6 @@ func (r *review) mendGoodNews() bool {
 		return true
 	}
 	return false
-}
-
-// findDamaged lists, in our order of distance, the destinations to which the view lacks all our
-// shortest paths. To any other, the peer has a path through us that is as good as ours.
-func (r *review) findDamaged() {
-	for _, w := range r.damaged {
-		r.notes[w].plan = plan{}
-	}
-	r.damaged = r.damaged[:0]
-	try := func(w lsdb.Vertex) {
-		if !r.notes[w].damaged && !r.intact(w) {
-			r.notes[w].damaged, r.damaged = true, append(r.damaged, w)
-		}
-	}
-	for _, w := range r.heads {
-		try(w)
-	}
-	for k := 0; k < len(r.damaged); k++ {
-		for _, e := range r.ours[r.damaged[k]].Edges {
-			if r.tight(r.ours, edge{r.damaged[k], e.To}) {
-				try(e.To)
-			}
-		}
-	}
-	slices.SortFunc(r.damaged, r.nearer)
-}
-
-// intact reports whether the view has the last edge of a shortest path to w from a vertex that is not known to be damaged.
-func (r *review) intact(w lsdb.Vertex) bool {
-	return slices.ContainsFunc(r.ours[w].Edges, func(back lsdb.Edge) bool {
-		e := edge{back.To, w}
-		return !r.notes[e.from].damaged && r.tight(r.ours, e) && r.price(e) == 0
-	})
-}
-
-// nearer orders reachable vertices as [lsdb.Paths.Order] does.
-func (r *review) nearer(v, w lsdb.Vertex) int {
-	switch dist := r.tree.Dist; {
-	case dist[v] != dist[w]:
-		return cmp.Compare(dist[v], dist[w])
-	case r.ours[v].Network == r.ours[w].Network:
-		return cmp.Compare(v, w)
-	case r.ours[v].Network:
-		return -1
-	}
-	return 1
 }
 
 // toUs is the cost from the peer to this router, in the view.

@@ -29,13 +29,16 @@ type review struct {
 	// the ways into heads, which are reachable. Their order must decide nothing.
 	suspects []edge
 	heads    []lsdb.Vertex
-	lazy     []*stale // copies that lack a lazy prefix
+	lazy     []stale // copies that lack a lazy prefix
 	damaged  []lsdb.Vertex
 
 	notes []note // by vertex
 	// round and mark only grow, so that notes need no clearing.
 	round, mark uint64
-	frontier    []lsdb.Vertex
+
+	// These last for one call.
+	doubted     []lsdb.Vertex
+	searches    [2]search
 	differences []edge
 }
 
@@ -43,7 +46,7 @@ type note struct {
 	plan // zero but for the damaged
 	// headIn is the last round in which the vertex was a head.
 	headIn uint64
-	// mark is the review's, or one more, for the side from which [review.joined] has reached it.
+	// mark is that of the last [search] to reach the vertex.
 	mark uint64
 }
 
@@ -98,7 +101,8 @@ func (r *review) release(x lsdb.Vertex, rule Rule, destination lsdb.Vertex) {
 
 // assume goes on as if the view had our LSA of x.
 func (r *review) assume(x lsdb.Vertex) {
-	r.suspectNode(r.view.find(x))
+	s, _ := r.view.find(x)
+	r.suspectNode(s)
 	r.theirs[x] = r.ours[x]
 }
 
@@ -159,7 +163,7 @@ func (r *review) price(e edge) (lsas int) {
 func (r *review) lower(e edge, rule Rule, destination lsdb.Vertex) {
 	from, to := r.lacks(e)
 	if r.view.area.sendsBothEnds() {
-		from, to = r.view.find(e.from) != nil, r.view.find(e.to) != nil
+		from, to = r.view.holds(e.from), r.view.holds(e.to)
 	}
 	if from {
 		r.release(e.from, rule, destination)

@@ -28,7 +28,7 @@ type Update struct {
 	change lsdb.Change
 	always Rule
 	// previous becomes the copy of each view that was up to date and holds this one.
-	previous *stale
+	previous stale
 }
 
 // Unholdable returns the update for an LSA that is no part of the graph.
@@ -62,12 +62,14 @@ func (a *Area) Observe(now time.Duration, in *lsdb.Instance, c lsdb.Change) Upda
 		} else if a.cfg.Renewed {
 			aged = c.Before.Born() + releaseRenewed
 		}
-		u.previous = &stale{c.Old, c.Vertex, in.Key(), c.Before.Header().Sequence, now, aged, unaged}
+		u.previous = stale{c.Old, c.Vertex, &particulars{in.Key(), c.Before.Header().Sequence, now, aged, unaged}}
 	}
 	// A rival for the same network hides the LSA that a view may be waiting for.
-	for _, v := range a.views {
-		if s := v.find(c.Vertex); s != nil && s.key != in.Key() {
-			v.release(c.Vertex, NewLSA, c.Vertex)
+	if c.Before != nil && c.Before.Key() != in.Key() {
+		for _, v := range a.views {
+			if v.holds(c.Vertex) {
+				v.release(c.Vertex, NewLSA, c.Vertex)
+			}
 		}
 	}
 	return u
@@ -146,7 +148,7 @@ func (v *View) Offer(u Update, unacknowledged bool) bool {
 func (v *View) always(u Update, unacknowledged bool) Rule {
 	c, a := u.change, v.area
 	theirs := c.Old
-	if s := v.find(c.Vertex); s != nil {
+	if s, held := v.find(c.Vertex); held {
 		theirs = s.node
 	}
 	peer := a.graph.Name(v.peer)

@@ -9,11 +9,16 @@ import (
 	"github.com/ospfxl/ospfxl/lsdb"
 )
 
-// A stale is an old instance that a neighbour still goes by. Views that fell
-// behind at the same update share it.
+// A stale is an old instance that a neighbour still goes by. Every review reads the
+// nodes of all, so those stand in the view's own list.
 type stale struct {
-	node     *lsdb.Node
-	vertex   lsdb.Vertex
+	node   *lsdb.Node
+	vertex lsdb.Vertex
+	*particulars
+}
+
+// particulars are shared by the views that fell behind at the same update.
+type particulars struct {
 	key      codec.LSAKey
 	sequence codec.Sequence
 	since    time.Duration // when the first newer instance was held
@@ -26,7 +31,7 @@ type stale struct {
 type View struct {
 	area     *Area
 	peer     lsdb.Vertex
-	stale    []*stale      // sorted by vertex
+	stale    []stale       // sorted by vertex
 	offered  []lsdb.Vertex // held since the last review
 	farEnds  []lsdb.Vertex // see noteRepairs
 	dirty    bool
@@ -34,8 +39,10 @@ type View struct {
 	awaiting bool // see awaits
 	// No stale copy must be replaced before due. A rule waits for retry.
 	due, retry time.Duration
-	// changed and damaged are what the next review must look at, beside the area's changes.
+	// changed is what the next review must look at, beside the area's changes.
 	changed changes
+	// leaf and damaged are what the last review found.
+	leaf    bool
 	damaged []lsdb.Vertex
 	tallies *Tallies
 	solved  solved
@@ -128,17 +135,22 @@ func (v *View) Asked(key codec.LSAKey) bool {
 }
 
 func (v *View) search(x lsdb.Vertex) (int, bool) {
-	return slices.BinarySearchFunc(v.stale, x, func(s *stale, x lsdb.Vertex) int { return cmp.Compare(s.vertex, x) })
+	return slices.BinarySearchFunc(v.stale, x, func(s stale, x lsdb.Vertex) int { return cmp.Compare(s.vertex, x) })
 }
 
-func (v *View) find(x lsdb.Vertex) *stale {
+func (v *View) find(x lsdb.Vertex) (stale, bool) {
 	if i, found := v.search(x); found {
-		return v.stale[i]
+		return v.stale[i], true
 	}
-	return nil
+	return stale{}, false
 }
 
-func (v *View) hold(s *stale) {
+func (v *View) holds(x lsdb.Vertex) bool {
+	_, found := v.search(x)
+	return found
+}
+
+func (v *View) hold(s stale) {
 	if i, found := v.search(s.vertex); !found {
 		at, _ := v.deadline(s)
 		v.stale, v.due = slices.Insert(v.stale, i, s), min(v.due, at)
@@ -163,7 +175,7 @@ func (v *View) release(x lsdb.Vertex, rule Rule, destination lsdb.Vertex) {
 }
 
 // deadline returns when a copy must be replaced at the latest, and why.
-func (v *View) deadline(s *stale) (time.Duration, Rule) {
+func (v *View) deadline(s stale) (time.Duration, Rule) {
 	aged := s.aged
 	if v.renewing {
 		aged = s.unaged
@@ -192,7 +204,7 @@ func (v *View) releaseDue(now time.Duration) {
 // needsReview is false if the view describes the same graph as the database, and holds no news of a failure.
 func (v *View) needsReview() bool {
 	a := v.area
-	return len(v.farEnds) > 0 || slices.ContainsFunc(v.stale, func(s *stale) bool {
+	return len(v.farEnds) > 0 || slices.ContainsFunc(v.stale, func(s stale) bool {
 		ours := a.graph.Nodes()[s.vertex]
 		return !slices.Equal(s.node.Edges, ours.Edges) || !slices.Equal(s.node.Stubs, ours.Stubs) ||
 			a.cfg.Ahead && len(ours.Edges) < len(a.floor.nodes[s.vertex].Edges)
@@ -201,7 +213,7 @@ func (v *View) needsReview() bool {
 
 func (v *View) countHeld() {
 	for _, x := range v.offered {
-		if s := v.find(x); s != nil {
+		if s, held := v.find(x); held {
 			v.tallies.note(v.holdingRule(s), s.key, nameOf(s.key)).Held++
 		}
 	}
@@ -209,7 +221,7 @@ func (v *View) countHeld() {
 }
 
 // holdingRule names the rule that a held LSA is subject to, and does not break.
-func (v *View) holdingRule(s *stale) Rule {
+func (v *View) holdingRule(s stale) Rule {
 	ours := v.area.graph.Nodes()[s.vertex]
 	switch {
 	case slices.Equal(s.node.Edges, ours.Edges) && slices.Equal(s.node.Stubs, ours.Stubs):
