@@ -62,3 +62,14 @@ func TestAFocusedReviewSendsWhatAWholeOneDoes(t *testing.T) {
 		}
 	}
 }
+
+func TestDamageEndsWhenTheDatabaseComesBackToTheView(t *testing.T) {
+	b := kite(t, half, 25)
+	for _, step := range []struct{ cost, damaged int }{{12, 0}, {10, 1}, {12, 0}} {
+		b.set(4, 5, step.cost)
+		b.announce(4)
+		if b.review(); len(b.peer(3).view.damaged) != step.damaged {
+			t.Errorf("at cost %d, %d are damaged", step.cost, b.peer(3).view.damaged)
+		}
+	}
+}

@@ -139,3 +139,27 @@ func hopsThrough(v *View, tree *lsdb.Tree, w lsdb.Vertex) (hops []lsdb.FirstHop)
 	}
 	return hops
 }
+
+func TestARivalNetworkLSAReleasesTheHeldOne(t *testing.T) {
+	b := kite(t, half, 25)
+	view := b.peer(3).view
+	offer := func(dr codec.ID, sequence codec.Sequence, routers ...codec.ID) codec.LSAKey {
+		h := codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeNetwork, ID: 100, AdvRouter: dr}, Sequence: sequence}
+		lsa, err := codec.NewLSA(h, codec.Network{Routers: routers}.Encode())
+		if err != nil {
+			t.Fatal(err)
+		}
+		in := &lsdb.Instance{LSA: lsa}
+		view.Offer(b.area.Observe(0, in, b.graph.Update(in)), false)
+		return h.LSAKey
+	}
+	offer(4, 1, 4, 5, 6)
+	held := offer(4, 2, 4, 5)
+	if b.review(); view.Len() != 1 {
+		t.Fatalf("%d LSAs are held, want the network's", view.Len())
+	}
+	offer(5, 1, 4, 5)
+	if sent := b.area.Review(0, b.paths); !slices.Equal(sent, []Release{{view, held}}) {
+		t.Errorf("released %v, want %v", sent, held)
+	}
+}

@@ -248,6 +248,16 @@ func TestALeafHearsOnlyWhatIsReachable(t *testing.T) {
 	b.expect(3, C1, 4, 5)
 }
 
+func TestAFormerLeafHearsWhatItWasSpared(t *testing.T) {
+	b := kite(t, Config{Epsilon: 0.5, Leaves: true}, 100)
+	b.change(4, 5, down)
+	b.expectNothing(3)
+	b.set(3, 6, 10)
+	b.announce(3)
+	b.review()
+	b.expect(3, S1, 5)
+}
+
 func TestAdaptiveEpsilon(t *testing.T) {
 	b := kite(t, Config{Epsilon: 0.5, Adaptive: true}, 25)
 	flap := func() {
