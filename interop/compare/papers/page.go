@@ -117,6 +117,9 @@ func (s *study) Lattices() string {
 	return g.String()
 }
 
+// HasFabric reports whether the fabric was within the scope.
+func (s *study) HasFabric() bool { return len(s.fabrics) > 0 }
+
 // Scale has the router's figures on the growing networks and the fabric.
 func (s *study) Scale() string {
 	g := newGrid("Network", "Routers", "Links", "`standard`: triggered", "all copies", "`flapping`: triggered", "all copies")

@@ -91,6 +91,7 @@ func TestPageIsWritten(t *testing.T) {
 		{resultsPage, "*DUAL is free of loops at every instant.* Holds: 0s in loops."},
 		{resultsPage, "| Abilene | 0.43 | 0."},
 		{resultsPage, "| `clos:20` | 8 | 8 | 0."},
+		{resultsPage, "On the fat tree"},
 		{resultsPage, "| The paper's Quad 16×16 | 0.40 | 0.39 | 0.10 |"},
 		{"papers.csv", "XL Table 7,Abilene,standard,dual,worst pair's time in loops / ls,"},
 		{"comparison-growth-standard.svg", "<circle"},
@@ -102,6 +103,17 @@ func TestPageIsWritten(t *testing.T) {
 	}
 	if err := o.complete(t.Context(), smallStudy(t), cache{dir: o.cache}, nil); err != nil || o.read(t, resultsPage) != got {
 		t.Errorf("the cache alone gave another page, or the error %v", err)
+	}
+}
+
+func TestPageOmitsAFabricThatWasLeftOut(t *testing.T) {
+	o, s := optionsFor(t, emptyPage), smallStudy(t)
+	s.fabrics = nil
+	if err := o.complete(t.Context(), s, cache{dir: o.cache}, inProcess); err != nil {
+		t.Fatal(err)
+	}
+	if got := o.read(t, resultsPage); strings.Contains(got, "fabric") || strings.Contains(got, "fat tree") {
+		t.Errorf("the page speaks of a fabric that it lacks:\n%s", got)
 	}
 }
 
