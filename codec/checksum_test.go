@@ -47,7 +47,7 @@ func testBodies() [][]byte {
 
 func TestChecksumsAgainstSlowOnes(t *testing.T) {
 	for _, body := range testBodies() {
-		lsa := must(codec.NewLSA(codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeOpaqueArea}, Age: 7}, body))
+		lsa := must(codec.NewLSA(codec.LSAHeader{Type: codec.TypeOpaqueArea, Age: 7}, body))
 		raw := lsa.Append(nil)
 		equal(t, "Fletcher checksum", slowFletcherOK(raw) && raw[16] != 0 && raw[17] != 0, true)
 		if len(body)%4 == 0 {
@@ -78,7 +78,7 @@ func TestEveryWrongBitIsNoticed(t *testing.T) {
 
 func TestSection12_1_7_AZeroChecksumIsWrong(t *testing.T) {
 	for n := range 1 << 20 {
-		lsa := must(codec.NewLSA(codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeOpaqueArea, ID: codec.ID(n)}}, nil))
+		lsa := must(codec.NewLSA(codec.LSAHeader{Type: codec.TypeOpaqueArea, ID: codec.ID(n)}, nil))
 		if lsa.Header().Checksum == 0xffff { // which is zero to the sums
 			wantError(t, "0xffff", lsa.Check(), nil)
 			wantError(t, "0", must(codec.ParseLSA(patched(lsa.Append(nil), 16, 0, 0))).Check(), codec.ErrLSAChecksum)

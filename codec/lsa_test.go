@@ -89,7 +89,7 @@ func TestLSAsBothWays(t *testing.T) {
 }
 
 func withBody(t codec.LSType, body string) codec.LSA {
-	return must(codec.NewLSA(codec.LSAHeader{LSAKey: codec.LSAKey{Type: t}}, unhex(body)))
+	return must(codec.NewLSA(codec.LSAHeader{Type: t}, unhex(body)))
 }
 
 func TestTOSMetricsAreSkipped(t *testing.T) {

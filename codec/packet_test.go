@@ -48,7 +48,7 @@ func fields(p *codec.Packet) string {
 }
 
 var sampleHeader = codec.LSAHeader{
-	LSAKey:   codec.LSAKey{Type: codec.TypeSummary, ID: 0xc0010200, AdvRouter: 0xc0010104},
+	Type: codec.TypeSummary, ID: 0xc0010200, AdvRouter: 0xc0010104,
 	Sequence: codec.InitialSequence + 1, Age: codec.DoNotAge + 3, Options: codec.OptionE | codec.OptionDC, Checksum: 0xabcd, Length: 28,
 }
 

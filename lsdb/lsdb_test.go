@@ -22,13 +22,13 @@ func instance(t testing.TB, h codec.LSAHeader, body []byte) *Instance {
 
 func router(t testing.TB, id codec.ID, links ...codec.Link) *Instance {
 	t.Helper()
-	return instance(t, codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeRouter, ID: id, AdvRouter: id}}, codec.Router{Links: links}.Encode())
+	return instance(t, codec.LSAHeader{Type: codec.TypeRouter, ID: id, AdvRouter: id}, codec.Router{Links: links}.Encode())
 }
 
 func network(t testing.TB, id, dr codec.ID, routers ...codec.ID) *Instance {
 	t.Helper()
 	body := codec.Network{Mask: codec.MaskOf(24), Routers: routers}
-	return instance(t, codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeNetwork, ID: id, AdvRouter: dr}}, body.Encode())
+	return instance(t, codec.LSAHeader{Type: codec.TypeNetwork, ID: id, AdvRouter: dr}, body.Encode())
 }
 
 func TestAgeing(t *testing.T) {
@@ -65,7 +65,7 @@ func TestAgeing(t *testing.T) {
 func TestNewInstanceCopies(t *testing.T) {
 	for length := range 200 {
 		body := bytes.Repeat([]byte{byte(length)}, length)
-		lsa := instance(t, codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeOpaqueArea, ID: 1}}, body).WithAge(7)
+		lsa := instance(t, codec.LSAHeader{Type: codec.TypeOpaqueArea, ID: 1}, body).WithAge(7)
 		in := NewInstance(lsa, time.Hour)
 		clear(lsa.Body())
 		if in.Header() != lsa.Header() || !bytes.Equal(in.Body(), body) || in.Arrived != time.Hour {

@@ -12,7 +12,7 @@ import (
 )
 
 func key(n uint32, algorithm codec.Algorithm) ospf.Key {
-	return ospf.Key{Key: codec.Key{ID: n, Algorithm: algorithm, Secret: codec.Secret(fmt.Sprint("sesame", n))}}
+	return ospf.Key{ID: n, Algorithm: algorithm, Secret: codec.Secret(fmt.Sprint("sesame", n))}
 }
 
 func extended(k ospf.Key) ospf.Key {

@@ -144,7 +144,7 @@ func TestARivalNetworkLSAReleasesTheHeldOne(t *testing.T) {
 	b := kite(t, half, 25)
 	view := b.peer(3).view
 	offer := func(dr codec.ID, sequence codec.Sequence, routers ...codec.ID) codec.LSAKey {
-		h := codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeNetwork, ID: 100, AdvRouter: dr}, Sequence: sequence}
+		h := codec.LSAHeader{Type: codec.TypeNetwork, ID: 100, AdvRouter: dr, Sequence: sequence}
 		lsa, err := codec.NewLSA(h, codec.Network{Routers: routers}.Encode())
 		if err != nil {
 			t.Fatal(err)

@@ -3,6 +3,7 @@ package lab_test
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,7 +64,7 @@ func TestContainerlabScriptsRun(t *testing.T) {
 	out := export(t, "xl frr\nfrr bird\n", "--router frr=frr --router bird=bird --addressing p2p30 --externals 3")
 	l := labtest.New(t, "xl frr", "frr bird")
 	for _, r := range l.Routers {
-		for k := len(r.Ports) - 1; k >= 0; k-- {
+		for k := range slices.Backward(r.Ports) {
 			l.Run(r.Name, "ip address flush dev eth%d", k)
 			l.Run(r.Name, "ip link set dev eth%d down", k)
 			l.Run(r.Name, "ip link set dev eth%d name eth%d", k, k+1)

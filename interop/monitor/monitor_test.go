@@ -137,7 +137,7 @@ func TestAWrongSocketIsAnError(t *testing.T) {
 }
 
 func TestInABrowser(t *testing.T) {
-	router := &standIn{Client: daemon.Client{Socket: filepath.Join(t.TempDir(), "s")}, events: make(chan daemon.Event, 1)}
+	router := &standIn{Socket: filepath.Join(t.TempDir(), "s"), events: make(chan daemon.Event, 1)}
 	stop := router.run(t, ospf.Saving{Sent: 400, Flooding: 1000})
 	url := webtest.Serve(t, func(ctx context.Context, out io.Writer) error { return Serve(ctx, router.Client, terse, "0", out) })
 	b := webtest.Start(t)
@@ -154,7 +154,7 @@ func TestInABrowser(t *testing.T) {
 	b.Await("#warning", "^$")
 	b.Await("#events", "has restarted.*stopped answering")
 
-	router.events <- daemon.Event{Time: time.Now(), Event: ospf.Event{Kind: ospf.EventNotice, Detail: markup}}
+	router.events <- daemon.Event{Time: time.Now(), Kind: ospf.EventNotice, Detail: markup}
 	router.change(func() {
 		router.database.Links, router.xl.Saving = router.database.Links[2:], ospf.Saving{Sent: 15, Flooding: 30 + 7}
 	})

@@ -336,7 +336,7 @@ func TestAnNSSARouteThatCannotLeave(t *testing.T) {
 		inAreas(1)(k, ports, cfg)
 		cfg.Areas = []ospf.AreaConfig{{ID: 1, Type: ospf.NSSA}}
 	})
-	h := codec.LSAHeader{LSAKey: codec.LSAKey{Type: codec.TypeNSSA, AdvRouter: plan.RouterID(0)}, Options: codec.OptionNP}
+	h := codec.LSAHeader{Type: codec.TypeNSSA, AdvRouter: plan.RouterID(0), Options: codec.OptionNP}
 	lsa, err := codec.NewLSA(h, codec.External{}.Encode())
 	must(t, err)
 	r.inject(lsa)

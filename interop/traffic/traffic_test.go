@@ -38,7 +38,7 @@ type sighting struct {
 
 func (s sighting) send(t *testing.T, m *Meter, of codec.LSType) {
 	t.Helper()
-	h := codec.LSAHeader{LSAKey: codec.LSAKey{Type: of, ID: 9, AdvRouter: 1}, Sequence: codec.InitialSequence + s.sequence}
+	h := codec.LSAHeader{Type: of, ID: 9, AdvRouter: 1, Sequence: codec.InitialSequence + s.sequence}
 	if s.flush {
 		h.Age = codec.MaxAge
 	}

@@ -133,7 +133,7 @@ func newHosts(t *testing.T, count int) (all []*host) {
 	for i := range count {
 		dir, err := os.MkdirTemp(scratch, "") //nolint:usetesting // a socket's path must be short, and open to other users
 		expect.NoError(t, err)
-		h := &host{t: t, id: fmt.Sprintf("10.255.0.%d", i+1), dir: dir, Client: Client{Socket: filepath.Join(dir, "control")}}
+		h := &host{t: t, id: fmt.Sprintf("10.255.0.%d", i+1), dir: dir, Socket: filepath.Join(dir, "control")}
 		onOwnThread(func() { h.ns, err = netns.New() })
 		if err != nil {
 			lacking(t, "network namespaces: "+err.Error())

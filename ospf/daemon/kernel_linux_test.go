@@ -120,7 +120,7 @@ func (h *host) tellOfMaster(name, kind string) {
 	if info.AddRtAttr(unix.IFLA_INFO_KIND, nl.ZeroTerminated("veth")); kind != "" {
 		info.AddRtAttr(unix.IFLA_INFO_SLAVE_KIND, nl.ZeroTerminated(kind))
 	}
-	notice := nl.NetlinkRequest{NlMsghdr: unix.NlMsghdr{Type: unix.RTM_NEWLINK}, Data: []nl.NetlinkRequestData{link, info}}
+	notice := nl.NetlinkRequest{Type: unix.RTM_NEWLINK, Data: []nl.NetlinkRequestData{link, info}}
 	var fd int
 	var err error
 	h.inside(func() { fd, err = unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE) })

@@ -11,7 +11,7 @@ import (
 func TestTopologyDrawing(t *testing.T) {
 	var entries []ospf.DatabaseEntry
 	add := func(kind codec.LSType, id codec.ID, age uint16, body []byte) {
-		lsa, err := codec.NewLSA(codec.LSAHeader{LSAKey: codec.LSAKey{Type: kind, ID: id, AdvRouter: id}, Age: age}, body)
+		lsa, err := codec.NewLSA(codec.LSAHeader{Type: kind, ID: id, AdvRouter: id, Age: age}, body)
 		if err != nil {
 			t.Fatal(err)
 		}

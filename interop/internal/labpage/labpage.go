@@ -181,7 +181,7 @@ func (p *Page) Ready(now time.Time, doors [2][]Door) {
 func (p *Page) Changed(now time.Time, e events.Event) {
 	p.update(func(s *state) {
 		s.Verdicts, p.active = [2]Verdict{}, now
-		c := change{order: order{Verb: e.Kind.String(), Link: &e.Link}, Cost: e.Cost, Time: now.UnixMilli()}
+		c := change{Verb: e.Kind.String(), Link: &e.Link, Cost: e.Cost, Time: now.UnixMilli()}
 		switch e.Kind {
 		case events.LinkDown, events.LinkUp:
 			s.Cut[e.Link] = e.Kind == events.LinkDown

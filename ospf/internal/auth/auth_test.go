@@ -25,7 +25,7 @@ func day(n int) time.Time {
 // key is sent and accepted from one day until another.
 func key(id uint32, from, until int) auth.Key {
 	return auth.Key{
-		Key:      codec.Key{ID: id, Algorithm: codec.HMACSHA256, Secret: codec.Secret("sesame")},
+		ID: id, Algorithm: codec.HMACSHA256, Secret: codec.Secret("sesame"),
 		SendFrom: day(from), SendUntil: day(until), AcceptFrom: day(from), AcceptUntil: day(until),
 	}
 }
@@ -123,7 +123,7 @@ func TestD_5_3_Replays(t *testing.T) {
 }
 
 func TestOverheadAllowsForEveryKey(t *testing.T) {
-	ring := auth.Ring{Keys: []auth.Key{key(1, 0, 5), {Key: codec.Key{Algorithm: codec.MD5}}}}
+	ring := auth.Ring{Keys: []auth.Key{key(1, 0, 5), {Algorithm: codec.MD5}}}
 	expect.Equal(t, "bytes", ring.Overhead(), 32)
 }
 

@@ -10,7 +10,7 @@ import (
 
 // router has the address n, and an ID in the opposite order.
 func router(n codec.ID, priority uint8, dr, bdr codec.ID) elect.Candidate {
-	return elect.Candidate{Claim: elect.Claim{Priority: priority, DR: dr, BDR: bdr}, ID: 100 - n, Addr: n}
+	return elect.Candidate{Priority: priority, DR: dr, BDR: bdr, ID: 100 - n, Addr: n}
 }
 
 func TestSection9_4(t *testing.T) {

@@ -17,7 +17,7 @@ type LSA struct {
 
 // NewLSA returns an LSA of any type from router n.
 func NewLSA(t codec.LSType, id codec.ID, n int, body []byte) LSA {
-	return LSA{codec.LSAHeader{LSAKey: codec.LSAKey{Type: t, ID: id, AdvRouter: ID(n)}, Sequence: codec.InitialSequence}, body}
+	return LSA{codec.LSAHeader{Type: t, ID: id, AdvRouter: ID(n), Sequence: codec.InitialSequence}, body}
 }
 
 // Router returns the router-LSA of router n.

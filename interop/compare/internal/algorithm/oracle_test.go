@@ -97,7 +97,7 @@ func (b *bench) viewOf(root int, costs []graph.Cost) view {
 // oracle returns what Algorithm 1 makes of the peer's view, and whether it sends anything.
 func (b *bench) oracle(epsilon float64, floors []graph.Cost) (view, bool) {
 	x := &xl{
-		Host: &network.Host{Graph: b.graph, Self: self}, XLOptions: XLOptions{Epsilon: epsilon},
+		Host: &network.Host{Graph: b.graph, Self: self}, Epsilon: epsilon,
 		internal: b.viewOf(self, b.ours), floor: &floor{distances: floors},
 	}
 	after := algorithm1(x, 0, b.viewOf(self, b.theirs))

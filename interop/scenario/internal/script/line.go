@@ -21,7 +21,7 @@ func parse(script string) (lines []line) {
 	for n, text := range strings.Split(script, "\n") {
 		text, _, _ = strings.Cut(text, "#")
 		l := line{number: n + 1, options: map[string]string{}}
-		for _, word := range strings.Fields(text) {
+		for word := range strings.FieldsSeq(text) {
 			if key, value, ok := strings.Cut(word, "="); ok {
 				l.options[key] = value
 			} else {

@@ -52,9 +52,9 @@ func (r *birdReader) line(number int, words []string) error {
 		r.inArea, r.open = false, nil
 	case !r.inArea:
 	case words[0] == "router" && isID:
-		r.pending = &lsa{line: number, key: key{area: r.area, router: id}}
+		r.pending = &lsa{line: number, area: r.area, router: id}
 	case words[0] == "network" && len(words) == 2:
-		r.open = r.begin(lsa{line: number, key: key{area: r.area, network: words[1]}})
+		r.open = r.begin(lsa{line: number, area: r.area, network: words[1]})
 	case r.open == nil:
 	case words[0] == "dr" && isID:
 		r.open.router = id

@@ -17,7 +17,7 @@ type ciscoReader struct {
 
 // readCisco reads "show ip ospf database router" and "network".
 func (db *database) readCisco(text string) error {
-	r := ciscoReader{textReader: textReader{database: db}, section: codec.TypeRouter}
+	r := ciscoReader{database: db, section: codec.TypeRouter}
 	for number, line := range lines(text) {
 		r.heading(line)
 		if r.version3 {

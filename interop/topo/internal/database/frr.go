@@ -87,7 +87,7 @@ func (db *database) addFRR(value json.RawMessage, s frrScope) error {
 		return db.Errorf(0, "an LSA is not as FRR prints one: %w", err)
 	}
 	l := db.begin(lsa{
-		key: key{area: *cmp.Or(s.area, new(codec.ID)), router: cmp.Or(in.AdvertisingRouter, in.LinkStateID)}, instance: s.vrf,
+		area: *cmp.Or(s.area, new(codec.ID)), router: cmp.Or(in.AdvertisingRouter, in.LinkStateID), instance: s.vrf,
 		sequence: phrase(in.LSASeqNumber).sequence(), flushed: phrase(in.LSAAge).flushed(),
 	})
 	if in.AttachedRouters != nil || in.Misspelt != nil {

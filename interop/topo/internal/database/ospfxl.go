@@ -27,7 +27,7 @@ func (db *database) readAPIDatabase(text string) error {
 		return err
 	}
 	for _, in := range all {
-		l := lsa{key: key{area: in.Area, router: in.AdvRouter}, flushed: in.Age >= codec.MaxAge}
+		l := lsa{area: in.Area, router: in.AdvRouter, flushed: in.Age >= codec.MaxAge}
 		switch {
 		case in.Network != nil:
 			l.network, l.routers = in.ID.String(), in.Network.Routers

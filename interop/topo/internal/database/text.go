@@ -16,7 +16,7 @@ type textReader struct {
 
 // endLSA makes way for the next.
 func (r *textReader) endLSA() {
-	r.header = lsa{key: key{area: r.header.area}, instance: r.header.instance}
+	r.header = lsa{area: r.header.area, instance: r.header.instance}
 	r.named, r.open, r.link = false, nil, nil
 }
 

@@ -20,7 +20,7 @@ func id(s string) codec.ID { return codec.IDOf(netip.MustParseAddr(s)) }
 var testConfig = Config{AS: 65001, RouterID: 1, Tag: 65001}
 
 func entry(area codec.ID, kind codec.LSType, lsid, router codec.ID, body []byte) ospf.DatabaseEntry {
-	lsa, err := codec.NewLSA(codec.LSAHeader{LSAKey: codec.LSAKey{Type: kind, ID: lsid, AdvRouter: router}}, body)
+	lsa, err := codec.NewLSA(codec.LSAHeader{Type: kind, ID: lsid, AdvRouter: router}, body)
 	if err != nil {
 		panic(err)
 	}

@@ -101,7 +101,7 @@ func (i *Inspector) Stranded(link int, wanted func(lsdb.Prefix) bool) (prefixes 
 		if r.parse(m) && r.Condition == Stranded && wanted(r.prefix) {
 			prefixes = append(prefixes, r.prefix)
 		}
-	}, &nl.RtMsg{RtMsg: unix.RtMsg{Family: unix.AF_INET}}, nl.NewRtAttr(unix.RTA_OIF, nl.Uint32Attr(uint32(link))))
+	}, &nl.RtMsg{Family: unix.AF_INET}, nl.NewRtAttr(unix.RTA_OIF, nl.Uint32Attr(uint32(link))))
 	// Only a lookup knows the rules and the other routes. One address of the two may be ours.
 	return slices.DeleteFunc(prefixes, func(p lsdb.Prefix) bool {
 		hosts := ^p.Mask()
@@ -112,7 +112,7 @@ func (i *Inspector) Stranded(link int, wanted func(lsdb.Prefix) bool) (prefixes 
 // strands reports whether the kernel's route for an address is a stranded one to the prefix.
 func (i *Inspector) strands(p lsdb.Prefix, address codec.ID) (stranded bool) {
 	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, 0)
-	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: unix.AF_INET, Dst_len: 32, Flags: unix.RTM_F_FIB_MATCH}})
+	request.AddData(&nl.RtMsg{Family: unix.AF_INET, Dst_len: 32, Flags: unix.RTM_F_FIB_MATCH})
 	request.AddData(nl.NewRtAttr(unix.RTA_DST, address.Addr().AsSlice()))
 	if _, err := unix.Write(i.requests.fd, request.Serialize()); err != nil {
 		return false

@@ -88,7 +88,7 @@ func (f *FIB) scan(inherit bool) error {
 	if err != nil {
 		return err
 	}
-	filter := &nl.RtMsg{RtMsg: unix.RtMsg{Family: unix.AF_INET}}
+	filter := &nl.RtMsg{Family: unix.AF_INET}
 	if len(foreign.scope) == 0 && !f.blind {
 		filter.Protocol = uint8(f.protocol)
 	}

@@ -20,7 +20,7 @@ func exposition(t *testing.T, s *Sample) string {
 
 func TestSavingByAdjacency(t *testing.T) {
 	view := func(name string, neighbor codec.ID, sent, flooding uint64) ospf.ViewStatus {
-		return ospf.ViewStatus{ViewID: ospf.ViewID{Interface: name, Neighbors: []codec.ID{neighbor}}, Saving: ospf.Saving{Sent: sent, Flooding: flooding}}
+		return ospf.ViewStatus{Interface: name, Neighbors: []codec.ID{neighbor}, Saving: ospf.Saving{Sent: sent, Flooding: flooding}}
 	}
 	text := exposition(t, &Sample{
 		interfaces: []ospf.InterfaceStatus{{Name: "hub", Type: ospf.PointToMultipoint}, {Name: "eth0", Type: ospf.PointToPoint}},
@@ -43,8 +43,8 @@ func TestTree(t *testing.T) {
 	text := exposition(t, &Sample{xl: ospf.XLStatus{
 		Areas: []ospf.AreaXL{{Tree: &ospf.TreeStatus{Root: 1, Parent: 2, Adrift: "our parent is adrift"}}},
 		Views: []ospf.ViewStatus{
-			{ViewID: ospf.ViewID{Interface: "eth0", Neighbors: []codec.ID{2}, Relay: relay}},
-			{ViewID: ospf.ViewID{Interface: "down", Relay: relay}},
+			{Interface: "eth0", Neighbors: []codec.ID{2}, Relay: relay},
+			{Interface: "down", Relay: relay},
 		},
 	}})
 	for _, series := range []string{

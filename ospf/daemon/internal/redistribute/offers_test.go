@@ -30,7 +30,7 @@ func policyOf(t *testing.T, text string) *Policy {
 }
 
 func inMain(p lsdb.Prefix, r kernel.Route) kernel.Foreign {
-	return kernel.Foreign{Table: kernel.MainTable, Prefix: p, Exit: kernel.Exit{Route: r}}
+	return kernel.Foreign{Table: kernel.MainTable, Prefix: p, Route: r}
 }
 
 func TestFirstRuleWithARouteDecides(t *testing.T) {
@@ -68,8 +68,8 @@ func TestSourceNeedsTheRouteInForce(t *testing.T) {
 	}{
 		"BGP's not yet installed":     {bgpLast, kernel.Exit{}, ""},
 		"BGP's installed":             {bgpLast, kernel.Exit{BGP: true}, BGP},
-		"BGP's behind a throw":        {bgpFirst, kernel.Exit{Route: kernel.Route{Condition: kernel.Thrown}}, ""},
-		"BGP's behind a static":       {bgpFirst, kernel.Exit{Route: kernel.Route{Protocol: kernel.ProtocolStatic, Condition: kernel.Working}}, Static},
+		"BGP's behind a throw":        {bgpFirst, kernel.Exit{Condition: kernel.Thrown}, ""},
+		"BGP's behind a static":       {bgpFirst, kernel.Exit{Protocol: kernel.ProtocolStatic, Condition: kernel.Working}, Static},
 		"BGP's first, and on its way": {bgpFirst, kernel.Exit{Route: blackhole}, ""},
 		"static first":                {bgpLast, kernel.Exit{Route: blackhole, BGP: true}, Static},
 		"connected":                   {bgpLast, kernel.Exit{Route: direct(2), BGP: true}, Connected},
@@ -127,7 +127,7 @@ func TestYieldsOnlyToWhatAllPrefer(t *testing.T) {
 		{ospf.Route{Type: "external-2", Cost: 1, Type2Cost: 10}, false, false},
 	} {
 		for type2, want := range map[bool]bool{false: c.type1, true: c.type2} {
-			if ours := (Choice{External: ospf.External{Metric: 10, Type2: type2}}); ours.YieldsTo(c.theirs) != want {
+			if ours := (Choice{Metric: 10, Type2: type2}); ours.YieldsTo(c.theirs) != want {
 				t.Errorf("%+v yields to %+v: %v", ours, c.theirs, !want)
 			}
 		}

@@ -172,7 +172,7 @@ func (c *config) password(rest statement, id uint32) (password, bool) {
 func (c *config) keys(auth authType, passwords []password) (keys []ospf.Key) {
 	if auth != noAuth && len(passwords) == 0 {
 		c.list(c.current, "it needs authentication, and has no password; add one")
-		return []ospf.Key{{Key: codec.Key{Algorithm: codec.Simple}}}
+		return []ospf.Key{{Algorithm: codec.Simple}}
 	}
 	for i, p := range passwords {
 		if auth == simple {

@@ -245,7 +245,7 @@ func draftDefaultInsideNSSA(d *draft.Config, l *line, as ospf.Type7Default) {
 		l.listed = `"default-information originate" decides the default route`
 		return
 	}
-	d.DefaultRoute = &draft.DefaultRoute{External: draft.External{Metric: uint32(as.Metric), Type1: !as.Type2}}
+	d.DefaultRoute = &draft.DefaultRoute{Metric: uint32(as.Metric), Type1: !as.Type2}
 }
 
 // areaFilter returns what both a prefix list and an access list permit.
