@@ -37,20 +37,20 @@ func (c *checker) require(ok bool, key, reason string) {
 	}
 }
 
-func within[T int | float64 | time.Duration](c *checker, key string, value, low, high T) {
+func (c *checker) within[T int | float64 | time.Duration](key string, value, low, high T) {
 	if inside := value >= low && value <= high; !inside { // as NaN is not
 		c.fail(key, fmt.Sprintf("%v is not from %v to %v", value, low, high))
 	}
 }
 
-func oneOf[T ~string](c *checker, key string, value T, choices ...T) {
+func (c *checker) oneOf[T ~string](key string, value T, choices ...T) {
 	if !slices.Contains(choices, value) {
 		c.fail(key, fmt.Sprintf("%q is not one of %q", value, choices))
 	}
 }
 
 func (c *checker) seconds(key string, d, most time.Duration) {
-	if within(c, key, d, time.Second, most); d%time.Second != 0 {
+	if c.within(key, d, time.Second, most); d%time.Second != 0 {
 		c.fail(key, fmt.Sprintf("%v is not a whole number of seconds", d))
 	}
 }
@@ -69,28 +69,28 @@ func element(table string, i int) string { return fmt.Sprintf("%s[%d].", table, 
 func (c *Config) Validate() error {
 	var ch checker
 	ch.require(c.RouterID != 0, "router-id", "it is required, and cannot be 0.0.0.0")
-	oneOf(&ch, "xl.mode", c.XL.Mode, Off, Strict, Lean)
-	within(&ch, "xl.epsilon", c.XL.Epsilon, 0, 100)
-	within(&ch, "xl.hold-limit", c.XL.HoldLimit, 0, 24*time.Hour)
+	ch.oneOf("xl.mode", c.XL.Mode, Off, Strict, Lean)
+	ch.within("xl.epsilon", c.XL.Epsilon, 0, 100)
+	ch.within("xl.hold-limit", c.XL.HoldLimit, 0, 24*time.Hour)
 	for _, p := range c.XL.LazyPrefixes {
 		ch.prefix("xl.lazy-prefixes", p)
 	}
 	// The top leaves five minutes for a refresh to arrive before MaxAge.
-	within(&ch, "refresh-interval", c.RefreshInterval, 10*time.Second, 55*time.Minute)
-	within(&ch, "min-ls-interval", c.MinLSInterval, 0, 10*time.Second)
-	within(&ch, "min-ls-arrival", c.MinLSArrival, 0, 10*time.Minute)
-	within(&ch, "stub-on-shutdown", c.StubOnShutdown, 0, 100*time.Second)
-	oneOf(&ch, "abr-type", cmp.Or(c.ABRType, ABRStandard), ABRStandard, ABRCisco, ABRIBM)
-	within(&ch, "spf.initial-delay", c.SPF.Initial, 0, time.Minute)
-	within(&ch, "spf.short-delay", c.SPF.Short, 0, time.Minute)
-	within(&ch, "spf.long-delay", c.SPF.Long, 0, time.Minute)
-	within(&ch, "spf.time-to-learn", c.SPF.Learn, 0, time.Minute)
-	within(&ch, "spf.hold-down", c.SPF.HoldDown, 0, time.Hour)
+	ch.within("refresh-interval", c.RefreshInterval, 10*time.Second, 55*time.Minute)
+	ch.within("min-ls-interval", c.MinLSInterval, 0, 10*time.Second)
+	ch.within("min-ls-arrival", c.MinLSArrival, 0, 10*time.Minute)
+	ch.within("stub-on-shutdown", c.StubOnShutdown, 0, 100*time.Second)
+	ch.oneOf("abr-type", cmp.Or(c.ABRType, ABRStandard), ABRStandard, ABRCisco, ABRIBM)
+	ch.within("spf.initial-delay", c.SPF.Initial, 0, time.Minute)
+	ch.within("spf.short-delay", c.SPF.Short, 0, time.Minute)
+	ch.within("spf.long-delay", c.SPF.Long, 0, time.Minute)
+	ch.within("spf.time-to-learn", c.SPF.Learn, 0, time.Minute)
+	ch.within("spf.hold-down", c.SPF.HoldDown, 0, time.Hour)
 	ch.require(c.SPF.HoldDown > c.SPF.Learn, "spf.hold-down", fmt.Sprintf("it must be longer than time-to-learn, %v", c.SPF.Learn))
-	within(&ch, "stub-on-startup", c.StubOnStartup, 0, 24*time.Hour)
-	within(&ch, "reference-bandwidth", c.ReferenceBandwidth, 1, math.MaxInt32)
-	within(&ch, "limits.lsas", c.MaxLSAs, 1, 100_000_000)
-	within(&ch, "limits.neighbors", c.MaxNeighbors, 1, 10_000)
+	ch.within("stub-on-startup", c.StubOnStartup, 0, 24*time.Hour)
+	ch.within("reference-bandwidth", c.ReferenceBandwidth, 1, math.MaxInt32)
+	ch.within("limits.lsas", c.MaxLSAs, 1, 100_000_000)
+	ch.within("limits.neighbors", c.MaxNeighbors, 1, 10_000)
 	for i := range c.Areas {
 		c.checkArea(&ch, i)
 	}
@@ -110,20 +110,20 @@ func (c *Config) checkArea(ch *checker, i int) {
 	a, at := c.Areas[i], element("area", i)
 	ch.require(!slices.ContainsFunc(c.Areas[:i], func(b AreaConfig) bool { return b.ID == a.ID }),
 		at+"id", fmt.Sprintf("area %v is listed twice", a.ID))
-	oneOf(ch, at+"type", a.Type, Normal, Stub, NSSA)
+	ch.oneOf(at+"type", a.Type, Normal, Stub, NSSA)
 	ch.require(a.ID != site.Backbone || a.Type == Normal, at+"type", "the backbone cannot be a stub area or an NSSA")
 	ch.require(!a.NoSummary || a.Type != Normal, at+"no-summary", "it needs a stub area or an NSSA")
 	ch.require(!a.SummaryDefault || a.Type == NSSA, at+"summary-default", "it needs an NSSA")
 	ch.require(!a.AlwaysTranslate || a.Type == NSSA, at+"always-translate", "it needs an NSSA")
 	ch.require(len(a.ExternalRanges) == 0 || a.Type == NSSA, at+"external-range", "it needs an NSSA")
-	within(ch, at+"default-cost", a.DefaultCost, 0, codec.LSInfinity-1)
+	ch.within(at+"default-cost", a.DefaultCost, 0, codec.LSInfinity-1)
 	if d := a.Type7Default; d != nil {
 		ch.require(a.Type == NSSA, at+"type7-default", "it needs an NSSA")
-		within(ch, at+"type7-default.metric", d.Metric, 0, codec.LSInfinity-1)
+		ch.within(at+"type7-default.metric", d.Metric, 0, codec.LSInfinity-1)
 	}
 	for _, rule := range slices.Concat(a.ImportFilter, a.ExportFilter) {
 		ch.prefix(at+"filter", rule.Prefix)
-		within(ch, at+"filter", rule.MaxLength, max(rule.MinLength, rule.Prefix.Bits()), 32)
+		ch.within(at+"filter", rule.MaxLength, max(rule.MinLength, rule.Prefix.Bits()), 32)
 	}
 	ch.ranges(at+"range", a.Ranges)
 	ch.ranges(at+"external-range", a.ExternalRanges)
@@ -135,7 +135,7 @@ func (c *checker) ranges(table string, ranges []Range) {
 		c.prefix(at+"prefix", r.Prefix)
 		c.require(!slices.ContainsFunc(ranges[:i], func(other Range) bool { return other.Prefix == r.Prefix }),
 			at+"prefix", fmt.Sprintf("%v is listed twice", r.Prefix))
-		within(c, at+"cost", r.Cost, 0, codec.LSInfinity-1)
+		c.within(at+"cost", r.Cost, 0, codec.LSInfinity-1)
 	}
 }
 
@@ -157,13 +157,13 @@ func (c *Config) checkInterface(ch *checker, i int) {
 			}
 		}
 	}
-	oneOf(ch, at+"type", ic.Type, Broadcast, PointToPoint, NBMA, PointToMultipoint)
-	within(ch, at+"cost", ic.Cost, 0, math.MaxUint16)
-	within(ch, at+"priority", ic.Priority, 0, math.MaxUint8)
+	ch.oneOf(at+"type", ic.Type, Broadcast, PointToPoint, NBMA, PointToMultipoint)
+	ch.within(at+"cost", ic.Cost, 0, math.MaxUint16)
+	ch.within(at+"priority", ic.Priority, 0, math.MaxUint8)
 	ch.timers(at, ic.Timers)
 	ch.keys(at, ic.Keys)
 	if ic.TransitPrefix != "" {
-		oneOf(ch, at+"transit-prefix", ic.TransitPrefix, TransitHost, TransitSubnet, TransitHide)
+		ch.oneOf(at+"transit-prefix", ic.TransitPrefix, TransitHost, TransitSubnet, TransitHide)
 		ch.require(ic.TransitPrefix != TransitHost || ic.Type == PointToPoint || ic.Type == PointToMultipoint,
 			at+"transit-prefix", `"host" needs a point-to-point or point-to-multipoint interface`)
 	}

@@ -105,11 +105,11 @@ func (c *labCommand) load(cmd *cobra.Command) (err error) {
 		o.Others = append(o.Others, lab.Kind(kind))
 	}
 	for _, text := range c.routers {
-		at := strings.LastIndexByte(text, '=')
-		if at < 0 {
+		name, kind, found := strings.CutLast(text, "=")
+		if !found {
 			return fmt.Errorf("--router %q: want NAME=KIND, such as r0=frr", text)
 		}
-		o.Routers[text[:at]] = lab.Kind(text[at+1:])
+		o.Routers[name] = lab.Kind(kind)
 	}
 	if o.XL.LazyPrefixes, err = parseLazyPrefixes(c.lazy); err != nil {
 		return err

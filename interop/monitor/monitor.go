@@ -104,7 +104,7 @@ func (f *follower) update(change func(*state)) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	change(&f.state)
-	web.Publish(&f.board, &f.state)
+	f.board.Publish(&f.state)
 }
 
 func (s *state) note(at time.Time, text string) {

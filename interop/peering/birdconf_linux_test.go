@@ -10,13 +10,13 @@ import (
 func birdCondition(s *script, depth int) string {
 	if depth > 0 && s.IntN(3) > 0 {
 		a, b := birdCondition(s, depth-1), birdCondition(s, depth-1)
-		return pick(s, a+" && "+b, a+" || "+b, "!("+a+")", "("+a+" || "+b+")")
+		return s.pick(a+" && "+b, a+" || "+b, "!("+a+")", "("+a+" || "+b+")")
 	}
-	route := func() string { return pick(s, s.values["$route"]...) }
-	return pick(s,
+	route := func() string { return s.pick(s.values["$route"]...) }
+	return s.pick(
 		"net ~ "+route(), "net = "+route(), "net !~ OURS", "longer(24)",
-		fmt.Sprintf("net ~ [ %s%s, %s{16,24} ]", route(), pick(s, "", "+", "-"), route()),
-		"net.len "+pick(s, "<", ">=", "!=")+" 24", "source = "+pick(s, "RTS_STATIC", "RTS_INHERIT"), `proto ~ "sta*"`,
+		fmt.Sprintf("net ~ [ %s%s, %s{16,24} ]", route(), s.pick("", "+", "-"), route()),
+		"net.len "+s.pick("<", ">=", "!=")+" 24", "source = "+s.pick("RTS_STATIC", "RTS_INHERIT"), `proto ~ "sta*"`,
 	)
 }
 
@@ -24,10 +24,10 @@ func birdCondition(s *script, depth int) string {
 func birdSteps(s *script, depth int) string {
 	var steps []string
 	for range 1 + s.IntN(3) {
-		step := pick(s, "ospf_metric1", "ospf_metric2", "ospf_tag") + " = " + pick(s, "7", "BASE", "BASE * 2 + 1") + ";"
+		step := s.pick("ospf_metric1", "ospf_metric2", "ospf_tag") + " = " + s.pick("7", "BASE", "BASE * 2 + 1") + ";"
 		if depth > 0 {
-			inner := "{ " + birdSteps(s, depth-1) + pick(s, "", " accept;", " reject;") + " }"
-			step = pick(s,
+			inner := "{ " + birdSteps(s, depth-1) + s.pick("", " accept;", " reject;") + " }"
+			step = s.pick(
 				"if "+birdCondition(s, 2)+" then "+inner, "if "+birdCondition(s, 2)+" then "+step+" else "+inner,
 				"case net.len { 0..16, 29: "+step+" else: "+inner+" }",
 			)
@@ -43,12 +43,12 @@ func TestImportBesideBIRD(t *testing.T) {
 		sw := newSwap(t, bird, 0, 1, areaType)
 		self, s := sw.old.R("middle").ID, newScript(seed, nil)
 		stubs := func() string {
-			return fmt.Sprintf("interface %s { stub; cost %s; };", pick(s, `"eth2"`, `"eth3", "lo"`, `192.168.2.0/23`, `"e*" 192.168.0.0/16`,
-				`-"eth3", 192.168.0.0/16`, `-192.168.1.0/24, "eth2"`, `"l?"`), pick(s, s.values["$cost"]...))
+			return fmt.Sprintf("interface %s { stub; cost %s; };", s.pick(`"eth2"`, `"eth3", "lo"`, `192.168.2.0/23`, `"e*" 192.168.0.0/16`,
+				`-"eth3", 192.168.0.0/16`, `-192.168.1.0/24, "eth2"`, `"l?"`), s.pick(s.values["$cost"]...))
 		}
 		options := map[string]string{
-			"stub": "stub;" + pick(s, "", "summary;") + pick(s, "", "default cost 30;"),
-			"nssa": "nssa; summary; default nssa;" + pick(s, "default cost 30;", "default cost2 30;"),
+			"stub": "stub;" + s.pick("", "summary;") + s.pick("", "default cost 30;"),
+			"nssa": "nssa; summary; default nssa;" + s.pick("default cost 30;", "default cost2 30;"),
 		}[areaType]
 		export := "filter leaving"
 		if areaType == "nssa" {
@@ -72,8 +72,8 @@ func TestImportBesideBIRD(t *testing.T) {
 				area 0 { interface "eth0" { %[5]s }; %[6]s networks { 192.168.0.0/22 %[7]s; }; };
 				area 1 { %[8]s interface "eth1" { %[5]s cost 15; }; %[9]s %[10]s };
 			}`,
-			self, birdSteps(s, 2), strings.Join(staticRoutes, " blackhole; route "), sw.old.Loopback(pick(s, "watcher1", "watcher2")),
-			watched, stubs(), pick(s, "", "hidden"), options, stubs(), stubs(), export))
+			self, birdSteps(s, 2), strings.Join(staticRoutes, " blackhole; route "), sw.old.Loopback(s.pick("watcher1", "watcher2")),
+			watched, stubs(), s.pick("", "hidden"), options, stubs(), stubs(), export))
 		sw.agree()
 	})
 }

@@ -342,7 +342,7 @@ func TestImportReadsAsFRRDoes(t *testing.T) {
 		s := newScript(seed, map[string]string{
 			"$link": "eth0|eth1", "$address": "10.7.0.1|10.8.0.1", "$area": "0|1|0.0.0.1|2", "$network": "10.0.0.0/8|10.7.0.0/16|10.8.0.1/24",
 		})
-		s.surely(pick(s, "router ospf", "interface $link"), "router ospf")
+		s.surely(s.pick("router ospf", "interface $link"), "router ospf")
 		for area := range 3 { // FRR forgets the prefix lists of an area that has nothing else
 			s.surely(fmt.Sprint("area ", area, " range 203.0.113.0/24"))
 		}

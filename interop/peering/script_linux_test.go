@@ -35,7 +35,7 @@ var scriptValues = map[string]string{
 	"$range": "192.0.0.0/8|192.128.0.0/9|192.168.0.0/22|192.168.3.0/24",
 }
 
-func pick[T any](s *script, choices ...T) T { return choices[s.IntN(len(choices))] }
+func (s *script) pick[T any](choices ...T) T { return choices[s.IntN(len(choices))] }
 
 // write fills in a line's $words, and cuts some of its keywords, though to no fewer than some letters.
 // It leaves out half of the parts in brackets, takes one of the words between bars, and unquotes names.
@@ -44,10 +44,10 @@ func (s *script) write(line string, fewest int) {
 		part, rest, _ = strings.Cut(rest, "[")
 		optional, after, _ := strings.Cut(rest, "]")
 		rest = after
-		for word := range strings.FieldsSeq(part + pick(s, "", " "+optional)) {
-			word = pick(s, strings.Split(word, "|")...)
+		for word := range strings.FieldsSeq(part + s.pick("", " "+optional)) {
+			word = s.pick(strings.Split(word, "|")...)
 			if choices, ok := s.values[word]; ok {
-				word = pick(s, choices...)
+				word = s.pick(choices...)
 			} else if name, quoted := strings.CutPrefix(word, `"`); quoted {
 				word = strings.TrimSuffix(name, `"`)
 			} else if word[0] >= 'a' && len(word) > fewest && s.IntN(3) == 0 {
@@ -77,19 +77,19 @@ func (b block) with(lines ...string) block { return block{b.opener, slices.Conca
 // scribble writes some blocks, whose abbreviations may be ambiguous.
 func (s *script) scribble(count int, blocks ...block) {
 	for range count {
-		b := pick(s, blocks...)
+		b := s.pick(blocks...)
 		if b.opener != "" {
 			s.surely(b.opener)
 		}
 		for range 1 + s.IntN(5) {
-			if line := pick(s, b.lines...); strings.Contains(line, ";") {
+			if line := s.pick(b.lines...); strings.Contains(line, ";") {
 				s.surely(strings.Split(line, ";")...)
 			} else {
 				s.write(line, 1)
 			}
 		}
 		if b.opener != "" {
-			s.surely(pick(s, "!", "!", "exit", "quit"))
+			s.surely(s.pick("!", "!", "exit", "quit"))
 		}
 	}
 }

@@ -25,7 +25,7 @@ type faults []fault
 
 func (f *faults) add(kind, reason string) { *f = append(*f, fault{kind, reason}) }
 
-func differ[T comparable](f *faults, kind, what string, a, b T) {
+func (f *faults) differ[T comparable](kind, what string, a, b T) {
 	if a != b {
 		f.add(kind, fmt.Sprintf("%s %v against %v", what, a, b))
 	}
@@ -214,11 +214,11 @@ func (p pair) mismatches(twoWay bool) (list faults) {
 	if a.id == b.id {
 		list.add(findingRouterID, "both have the same router ID")
 	}
-	differ(&list, findingArea, "area", a.area, b.area)
-	differ(&list, findingAreaType, "area type", areaType(a.hello.Options), areaType(b.hello.Options))
-	differ(&list, findingHelloInterval, "hello interval", seconds(a.hello.HelloInterval), seconds(b.hello.HelloInterval))
-	differ(&list, findingDeadInterval, "dead interval", seconds(a.hello.DeadInterval), seconds(b.hello.DeadInterval))
-	differ(&list, findingAuthMismatch, "authentication", a.authType, b.authType)
+	list.differ(findingArea, "area", a.area, b.area)
+	list.differ(findingAreaType, "area type", areaType(a.hello.Options), areaType(b.hello.Options))
+	list.differ(findingHelloInterval, "hello interval", seconds(a.hello.HelloInterval), seconds(b.hello.HelloInterval))
+	list.differ(findingDeadInterval, "dead interval", seconds(a.hello.DeadInterval), seconds(b.hello.DeadInterval))
+	list.differ(findingAuthMismatch, "authentication", a.authType, b.authType)
 	if a.authType == codec.AuthSimple && b.authType == codec.AuthSimple && a.password != b.password {
 		list.add(findingAuthMismatch, "their passwords differ")
 	}
@@ -226,14 +226,14 @@ func (p pair) mismatches(twoWay bool) (list faults) {
 		return list
 	}
 	if a.authType >= codec.AuthDigest && a.authType == b.authType {
-		differ(&list, findingAuthMismatch, "key ID", a.keyID, b.keyID)
-		differ(&list, findingAuthMismatch, "digest length", a.digestLen, b.digestLen)
+		list.differ(findingAuthMismatch, "key ID", a.keyID, b.keyID)
+		list.differ(findingAuthMismatch, "digest length", a.digestLen, b.digestLen)
 		if a.forged != b.forged {
 			list.add(findingAuthMismatch, "their keys differ: the given key fits only one of them")
 		}
 	}
 	if a.hello.Mask != 0 && b.hello.Mask != 0 {
-		if differ(&list, findingMask, "mask", a.hello.Mask, b.hello.Mask); !p.covers() && !p.swapped().covers() {
+		if list.differ(findingMask, "mask", a.hello.Mask, b.hello.Mask); !p.covers() && !p.swapped().covers() {
 			list.add(findingSubnet, "they are in different subnets")
 		}
 	}

@@ -166,7 +166,7 @@ func (p *Page) update(f func(*state)) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	f(&p.state)
-	web.Publish(&p.board, &p.state)
+	p.board.Publish(&p.state)
 }
 
 // Ready starts the count, and lets the user act.

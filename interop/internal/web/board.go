@@ -23,9 +23,9 @@ type Board struct{ latest atomic.Pointer[fields] }
 // fields is a JSON object.
 type fields map[string]json.RawMessage
 
-// Publish replaces the state on a board with a struct. Viewers are sent only the
+// Publish replaces the state with a struct. Viewers are sent only the
 // fields that have changed, so none may be omitted when empty.
-func Publish[State any](b *Board, state State) {
+func (b *Board) Publish[State any](state State) {
 	var all fields
 	data, err := json.Marshal(state)
 	if err == nil {

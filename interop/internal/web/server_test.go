@@ -142,7 +142,7 @@ func TestLookingNeedsTheTokenOffLoopback(t *testing.T) {
 func TestStreamSendsWhatIsNew(t *testing.T) {
 	type state struct{ A, B int }
 	s := newSite(t)
-	Publish(&s.board, state{1, 2})
+	s.board.Publish(state{1, 2})
 	_, body := s.open(request{path: "/state"})
 	stream := json.NewDecoder(body)
 	expect := func(want map[string]int64) {
@@ -158,7 +158,7 @@ func TestStreamSendsWhatIsNew(t *testing.T) {
 		}
 	}
 	expect(map[string]int64{"A": 1, "B": 2})
-	Publish(&s.board, state{1, 3})
+	s.board.Publish(state{1, 3})
 	expect(map[string]int64{"B": 3})
 }
 

@@ -48,7 +48,7 @@ func New(s *site.Site, table *routing.Table, own *origin.Originator) *Advertiser
 // Configure takes in the site's current list of areas.
 func (v *Advertiser) Configure() {
 	v.stale = true
-	v.areas = site.Follow(v.site, v.areas, func(a *area) *site.Area { return a.Area }, func(a *site.Area) *area {
+	v.areas = v.site.Follow(v.areas, func(a *area) *site.Area { return a.Area }, func(a *site.Area) *area {
 		return &area{Area: a, summaries: v.own.Prefixes(&a.Scope, codec.TypeSummary), type7: v.own.Prefixes(&a.Scope, codec.TypeNSSA)}
 	})
 }

@@ -27,7 +27,7 @@ type area struct {
 
 // Configure takes in the site's current list of areas.
 func (c *Clock) Configure() {
-	c.areas = site.Follow(c.site, c.areas, func(a area) *site.Area { return a.Area }, func(a *site.Area) area { return area{Area: a} })
+	c.areas = c.site.Follow(c.areas, func(a area) *site.Area { return a.Area }, func(a *site.Area) area { return area{Area: a} })
 }
 
 // forbids is RFC 1793 §2.5, for an area and its links or for the AS.

@@ -64,7 +64,7 @@ func (t *Table) Configure(now time.Duration, delays Delays, rfc1583 bool) {
 	if t.run != lsdb.Never {
 		t.run = min(t.run, now+max(delays.Initial, delays.Short, delays.Long))
 	}
-	t.areas = site.Follow(t.site, t.areas, func(a *area) *site.Area { return a.Area },
+	t.areas = t.site.Follow(t.areas, func(a *area) *site.Area { return a.Area },
 		func(a *site.Area) *area { return &area{Area: a, asbrs: map[codec.ID]route{}} })
 }
 

@@ -279,7 +279,7 @@ func (a *Area) Sweep(now time.Duration) {
 
 // Follow returns a value for each area of the site: the one among had that
 // belongs to it, or a fresh one. It serves those who keep state beside each area.
-func Follow[T any](s *Site, had []T, areaOf func(T) *Area, fresh func(*Area) T) []T {
+func (s *Site) Follow[T any](had []T, areaOf func(T) *Area, fresh func(*Area) T) []T {
 	have := make([]T, len(s.Areas))
 	for n, a := range s.Areas {
 		if k := slices.IndexFunc(had, func(t T) bool { return areaOf(t) == a }); k >= 0 {

@@ -82,7 +82,7 @@ func TestFollowKeepsStateOnlyForTheSameArea(t *testing.T) {
 	s := sitetest.New(site.Normal, site.Normal, site.Normal)
 	had := []state{{s.Areas[0], "dropped"}, {s.Areas[1], "kept"}, {s.Areas[2], "replaced"}}
 	s.Areas = []*site.Area{s.Areas[1], sitetest.New(site.Normal, site.Normal, site.Stub).Areas[2]}
-	have := site.Follow(s, had, func(st state) *site.Area { return st.area }, func(a *site.Area) state { return state{a, "fresh"} })
+	have := s.Follow(had, func(st state) *site.Area { return st.area }, func(a *site.Area) state { return state{a, "fresh"} })
 	if want := []state{had[1], {s.Areas[1], "fresh"}}; !slices.Equal(have, want) {
 		t.Errorf("got %v, want %v", have, want)
 	}

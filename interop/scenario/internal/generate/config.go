@@ -64,7 +64,7 @@ func (o *operator) describeNetwork() {
 		o.say("area 1 %s\narea 2 %s", o.types[1], o.types[2])
 	}
 	o.routers = 3 + o.IntN(4)
-	stock, epsilon, options := pick(o.generator, o.stock...), pick(o.generator, 0, 0.5, 2), o.chance(0.5)
+	stock, epsilon, options := o.pick(o.stock...), o.pick(0, 0.5, 2), o.chance(0.5)
 	for k := range o.routers {
 		settings := o.settings(stock, epsilon, options)
 		if settings == "mode=off" && o.exact {
@@ -76,17 +76,17 @@ func (o *operator) describeNetwork() {
 		o.join(k, o.IntN(k))
 	}
 	for range 1 + o.IntN(3) {
-		o.join(o.Perm(o.routers)[:pick(o.generator, 2, 2, 3, min(4, o.routers))]...)
+		o.join(o.Perm(o.routers)[:o.pick(2, 2, 3, min(4, o.routers))]...)
 	}
 	for range o.IntN(3) {
-		o.say("external %s r%d metric=%d%s", pick(o.generator, externals...), o.IntN(o.routers), 1+o.IntN(3), o.maybe(0.5, "type2"))
+		o.say("external %s r%d metric=%d%s", o.pick(externals...), o.IntN(o.routers), 1+o.IntN(3), o.maybe(0.5, "type2"))
 	}
-	o.say("faults %s", pick(o.generator, "", "", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
+	o.say("faults %s", o.pick("", "", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
 }
 
 func (o *operator) area() int { return o.IntN(max(len(o.types), 1)) }
 
-func (o *operator) areaType() string { return pick(o.generator, "normal", "stub", "nssa", "nssa") }
+func (o *operator) areaType() string { return o.pick("normal", "stub", "nssa", "nssa") }
 
 func (o *operator) join(ends ...int) {
 	text, area, lan := fmt.Sprint("link l", len(o.links)), o.area(), len(ends) > 2 || o.chance(0.15)
@@ -94,9 +94,9 @@ func (o *operator) join(ends ...int) {
 		text += fmt.Sprintf(" r%d:%d", k, 1+o.IntN(4))
 	}
 	if lan {
-		text += pick(o.generator, " lan", " lan", " nbma", " p2mp")
+		text += o.pick(" lan", " lan", " nbma", " p2mp")
 	} else if o.addressed || o.chance(0.5) {
-		text += pick(o.generator, " p2p30", " p2p31")
+		text += o.pick(" p2p30", " p2p31")
 	}
 	o.say("%s area=%d", text, area)
 	o.nbma = append(o.nbma, strings.HasSuffix(text, "nbma"))
@@ -112,7 +112,7 @@ var externals = []string{"0.0.0.0/0", "20.0.0.0/8", "20.0.0.0/16", "20.0.0.0/24"
 func (o *operator) step() {
 	switch roll := o.IntN(20); {
 	case len(o.pending) > 0 && o.chance(0.25):
-		o.toggle(pick(o.generator, o.pending...), "", "")
+		o.toggle(o.pick(o.pending...), "", "")
 	case roll < 3:
 		o.describeEvent()
 	case roll < 6:
@@ -122,7 +122,7 @@ func (o *operator) step() {
 	case roll < 10:
 		o.upset()
 	case roll < 11:
-		o.say("try %s %s", pick(o.generator, "3ms", "2s", "15s", "50s"), o.mistake())
+		o.say("try %s %s", o.pick("3ms", "2s", "15s", "50s"), o.mistake())
 	case roll < 15 || o.types == nil:
 		o.changeLink()
 	default:
@@ -130,21 +130,21 @@ func (o *operator) step() {
 	}
 	switch {
 	case o.slow && o.chance(0.2):
-		o.say("wait %s", pick(o.generator, "12m", "35m", "65m"))
+		o.say("wait %s", o.pick("12m", "35m", "65m"))
 	case o.chance(0.05):
 		o.say("settle")
 	default:
-		o.say("wait %s", pick(o.generator, "0s", "2ms", "10ms", "700ms", "2s", "6s", "15s", "1m"))
+		o.say("wait %s", o.pick("0s", "2ms", "10ms", "700ms", "2s", "6s", "15s", "1m"))
 	}
 }
 
 func (o *operator) lag() string {
-	return o.maybe(0.6, "lag="+pick(o.generator, "2ms", "1s", "6s", "12s", "45s"))
+	return o.maybe(0.6, "lag="+o.pick("2ms", "1s", "6s", "12s", "45s"))
 }
 
 func (o *operator) redistribute() {
 	n := o.IntN(len(o.links))
-	router, prefix, via := pick(o.generator, o.links[n].ends...), pick(o.generator, externals...), ""
+	router, prefix, via := o.pick(o.links[n].ends...), o.pick(externals...), ""
 	if o.links[n].lan && o.chance(0.5) {
 		prefix, via = "30.0.0.0/16", fmt.Sprint(" via=l", n)
 	}
@@ -157,78 +157,78 @@ func (o *operator) redistribute() {
 }
 
 func (o *operator) routerChange() string {
-	g, on := o.generator, pick(o.generator, "true", "false")
+	g, on := o.generator, o.pick("true", "false")
 	repel := "stub-router=true"
 	if o.addressed { // a stub router's costs would be too much for its end of a virtual link (§15), and the other would never rest
 		repel = "stub-router=false"
 	}
-	return pick(g, repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
-		"abr-type="+pick(g, "standard", "cisco", "ibm"), "refresh="+pick(g, "2m", "10m", "30m"), "min-interval="+pick(g, "1s", "10s"),
+	return g.pick(repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
+		"abr-type="+g.pick("standard", "cisco", "ibm"), "refresh="+g.pick("2m", "10m", "30m"), "min-interval="+g.pick("1s", "10s"),
 		"mode=off", "mode=strict", "mode=lean multipath=true")
 }
 
 // upset does something that changes no setting.
 func (o *operator) upset() {
 	n, router := o.IntN(len(o.links)), fmt.Sprint("r", o.IntN(o.routers))
-	end := fmt.Sprintf("l%d r%d", n, pick(o.generator, o.links[n].ends...))
-	restart := fmt.Sprintf("restart %s away=%s grace=%s", router, pick(o.generator, "10ms", "5s", "50s"), pick(o.generator, "3s", "20s", "2m"))
+	end := fmt.Sprintf("l%d r%d", n, o.pick(o.links[n].ends...))
+	restart := fmt.Sprintf("restart %s away=%s grace=%s", router, o.pick("10ms", "5s", "50s"), o.pick("3s", "20s", "2m"))
 	if _, stopped := o.undo[router]; stopped {
 		restart = "recreate " + end
 	}
-	o.say("%s", pick(o.generator, restart, restart, "wrap "+router, "wrap "+router, "show "+router, "recreate "+end, "lose "+end))
+	o.say("%s", o.pick(restart, restart, "wrap "+router, "wrap "+router, "show "+router, "recreate "+end, "lose "+end))
 }
 
 // mistake returns a change that neighbours cannot live with.
 func (o *operator) mistake() string {
 	g, n := o.generator, o.IntN(len(o.links))
-	router := fmt.Sprint("r", pick(g, o.links[n].ends...))
+	router := fmt.Sprint("r", g.pick(o.links[n].ends...))
 	if o.chance(0.3) {
-		return fmt.Sprint("set ", router, pick(g, " max-lsas=1", " max-lsas=3", " max-lsas=6", " max-neighbors=1"))
+		return fmt.Sprint("set ", router, g.pick(" max-lsas=1", " max-lsas=3", " max-lsas=6", " max-neighbors=1"))
 	}
 	changes := []string{"passive=true", "hello=3s", "dead=10m", "key=" + o.key(9), "priority=0", "type=point-to-point"}
 	if !o.pinned[n] {
 		changes = append(changes, "area=7")
 	}
-	return fmt.Sprintf("port l%d %s %s", n, router, pick(g, changes...))
+	return fmt.Sprintf("port l%d %s %s", n, router, g.pick(changes...))
 }
 
 func (o *operator) key(id int) string {
-	return fmt.Sprint(id, pick(o.generator, ":simple", ":md5", ":md5", ":hmac-sha-1", ":hmac-sha-256:extended", ":hmac-sha-512:extended"))
+	return fmt.Sprint(id, o.pick(":simple", ":md5", ":md5", ":hmac-sha-1", ":hmac-sha-256:extended", ":hmac-sha-512:extended"))
 }
 
 func (o *operator) changeLink() {
 	g, n := o.generator, o.IntN(len(o.links))
 	if o.chance(0.15) {
 		first := 1 + o.IntN(2)
-		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, first, pick(g, 24, 28), o.lag())
+		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, first, g.pick(24, 28), o.lag())
 		if o.links[n].lan && o.chance(0.5) { // a new DR may get the address of the last
 			o.say("wait 50s\nrenumber l%d 10.64.%d.%d/24%s", n, n, 3-first, o.lag())
 		}
 		return
 	}
 	changes := []string{
-		"key=" + pick(g, "none", o.key(1), o.key(2)),
-		"key=" + o.key(1) + pick(g, "", "+"+o.key(2), "+"+o.key(2)) + o.maybe(0.7, "rollover="+pick(g, "1s", "15s")),
-		"mtu=" + pick(g, "200", "200", "576", "9000", "200,1500 mtu-ignore=true"),
-		"hello=" + pick(g, "5s", "10s", "30s"),
-		"retransmit=" + pick(g, "1s", "2s,12s", "5s") + o.maybe(0.3, "transmit-delay=1s,20s"),
-		"flood-all=" + pick(g, "true,false", "false"),
+		"key=" + g.pick("none", o.key(1), o.key(2)),
+		"key=" + o.key(1) + g.pick("", "+"+o.key(2), "+"+o.key(2)) + o.maybe(0.7, "rollover="+g.pick("1s", "15s")),
+		"mtu=" + g.pick("200", "200", "576", "9000", "200,1500 mtu-ignore=true"),
+		"hello=" + g.pick("5s", "10s", "30s"),
+		"retransmit=" + g.pick("1s", "2s,12s", "5s") + o.maybe(0.3, "transmit-delay=1s,20s"),
+		"flood-all=" + g.pick("true,false", "false"),
 	}
 	switch {
 	case o.slow:
-		changes[3] = "hello=" + pick(g, "1m", "3m")
+		changes[3] = "hello=" + g.pick("1m", "3m")
 	case o.nbma[n]: // all are eligible, or some would not be neighbours (§9.5.1), and the network would never rest
-		changes = append(changes, "priority="+pick(g, "3,2,1", "1,5"), "type="+pick(g, "broadcast", "nbma", "point-to-multipoint"))
+		changes = append(changes, "priority="+g.pick("3,2,1", "1,5"), "type="+g.pick("broadcast", "nbma", "point-to-multipoint"))
 	case o.links[n].lan: // one end at most is not eligible, so that any two find a DR
-		changes = append(changes, "priority="+pick(g, "0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+pick(g, "broadcast", "point-to-multipoint"))
+		changes = append(changes, "priority="+g.pick("0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+g.pick("broadcast", "point-to-multipoint"))
 	}
 	if styles := []string{"subnet", "hide", "subnet,hide"}; !o.addressed {
 		if o.links[n].lan {
 			styles = styles[:2] // or it would depend on who is DR
 		}
-		changes = append(changes, "transit-prefix="+pick(g, styles...))
+		changes = append(changes, "transit-prefix="+g.pick(styles...))
 	}
-	o.say("port l%d %s%s", n, pick(g, changes...), o.lag())
+	o.say("port l%d %s%s", n, g.pick(changes...), o.lag())
 }
 
 func (o *operator) changeAreas() {
@@ -247,23 +247,23 @@ func (o *operator) changeAreas() {
 	case roll < 7:
 		o.say("area %d %s%s%s", area, o.types[area], o.borderOptions(area), o.maybe(0.3, "lag=2s"))
 	default:
-		o.say("border r%d area=%d%s", pick(g, o.links[n].ends...), area, o.borderOptions(area))
+		o.say("border r%d area=%d%s", g.pick(o.links[n].ends...), area, o.borderOptions(area))
 	}
 }
 
 func (o *operator) borderOptions(area int) string {
 	g := o.generator
 	inside := func() string {
-		return pick(g, "10.255.0.0/30", "10.255.0.4/30", "10.255.0.0/24", "10.0.0.0/24", "10.0.0.0/8")
+		return g.pick("10.255.0.0/30", "10.255.0.4/30", "10.255.0.0/24", "10.0.0.0/24", "10.0.0.0/8")
 	}
-	how := func() string { return pick(g, "", "", ":hide", ":5") }
+	how := func() string { return g.pick("", "", ":hide", ":5") }
 	options := []string{o.maybe(0.5, "range="+inside()+how()), o.maybe(0.15, "deny-in="+inside()), o.maybe(0.15, "deny-out="+inside())}
 	if o.types[area] != "normal" {
-		options = append(options, o.maybe(0.3, "no-summary"), o.maybe(0.3, "default-cost="+pick(g, "0", "4")))
+		options = append(options, o.maybe(0.3, "no-summary"), o.maybe(0.3, "default-cost="+g.pick("0", "4")))
 	}
 	if o.types[area] == "nssa" {
 		options = append(options, o.maybe(0.2, "summary-default"), o.maybe(0.3, "always-translate"),
-			o.maybe(0.5, "external-range="+pick(g, "20.0.0.0/8", "20.0.0.0/16", "16.0.0.0/4")+how()), o.maybe(0.2, "type7-default=3"+o.maybe(0.5, "type2")))
+			o.maybe(0.5, "external-range="+g.pick("20.0.0.0/8", "20.0.0.0/16", "16.0.0.0/4")+how()), o.maybe(0.2, "type7-default=3"+o.maybe(0.5, "type2")))
 	}
 	return strings.Join(options, "")
 }

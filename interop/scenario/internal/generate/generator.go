@@ -36,7 +36,7 @@ func (g *generator) say(format string, args ...any) { fmt.Fprintf(g, format+"\n"
 
 func (g *generator) chance(p float64) bool { return g.Float64() < p }
 
-func pick[T any](g *generator, choices ...T) T { return choices[g.IntN(len(choices))] }
+func (g *generator) pick[T any](choices ...T) T { return choices[g.IntN(len(choices))] }
 
 func (g *generator) maybe(p float64, word string) string {
 	if g.chance(p) {
@@ -81,17 +81,17 @@ func brief(seed uint64) string {
 		name, down := fmt.Sprint("l", n), slices.Clone(g.pending)
 		switch {
 		case len(down) > 0 && g.chance(0.25*float64(len(down))):
-			name = pick(g, down...)
+			name = g.pick(down...)
 			g.toggle(name, "", "")
 		case g.chance(0.2):
-			g.say("cost %s r%d %d", name, pick(g, g.links[n].ends...), 1+g.IntN(30))
+			g.say("cost %s r%d %d", name, g.pick(g.links[n].ends...), 1+g.IntN(30))
 		case g.chance(0.2) && !slices.Contains(down, name):
-			end := fmt.Sprint(name, " r", pick(g, g.links[n].ends...))
+			end := fmt.Sprint(name, " r", g.pick(g.links[n].ends...))
 			g.toggle(name, "unplug "+end, "plug "+end)
 		default:
 			g.toggle(name, "down "+name, "up "+name)
 		}
-		g.say("wait %s", pick(g, "70s", "70s", "4m"))
+		g.say("wait %s", g.pick("70s", "70s", "4m"))
 		if seed%2 == 1 && len(g.pending) < len(down) && g.linkNamed(name).lan {
 			g.say("mark 5s") // a stock DR does not wait for an exchange that takes a round longer
 		} else {
@@ -127,10 +127,10 @@ func (g *generator) settings(stock, epsilon float64, options bool) string {
 		return fmt.Sprint("mode=strict epsilon=", epsilon)
 	case g.exact:
 		// XL changes the default of transit-prefix, and with it the routes to link addresses.
-		return fmt.Sprint(pick(g, "mode=strict", "mode=strict", "mode=lean multipath=true"), " epsilon=0 transit-prefix=", pick(g, "subnet", "host"))
+		return fmt.Sprint(g.pick("mode=strict", "mode=strict", "mode=lean multipath=true"), " epsilon=0 transit-prefix=", g.pick("subnet", "host"))
 	}
-	s := fmt.Sprint("mode=", pick(g, "strict", "lean", "lean"), " epsilon=", pick(g, epsilon, epsilon, epsilon/2, 0))
-	s += g.maybe(0.3, pick(g, "multipath=true", "multipath=false"))
+	s := fmt.Sprint("mode=", g.pick("strict", "lean", "lean"), " epsilon=", g.pick(epsilon, epsilon, epsilon/2, 0))
+	s += g.maybe(0.3, g.pick("multipath=true", "multipath=false"))
 	if options {
 		s += g.maybe(0.2, "adaptive") + g.maybe(0.7, "cut-vertex") + g.maybe(0.1, "hold-limit=5m") + g.maybe(0.1, "flood-all")
 	}
@@ -139,12 +139,12 @@ func (g *generator) settings(stock, epsilon float64, options bool) string {
 
 // describeArea adds routers, and links that join them to each other and to the given ones.
 func (g *generator) describeArea(area int, members []int, count int) []int {
-	stock, epsilon := pick(g, g.stock...), pick(g, 0, 0.2, 0.5, 0.5, 2)
+	stock, epsilon := g.pick(g.stock...), g.pick(0, 0.2, 0.5, 0.5, 2)
 	options, lazy, ageing := g.chance(0.5), !g.plain && !g.exact && !g.addressed && g.chance(0.2), g.chance(0.3)
 	for range count {
 		s := g.settings(stock, epsilon, options)
 		if lazy {
-			s += g.maybe(0.8, "lazy") + g.maybe(0.5, pick(g, "transit-prefix=subnet", "transit-prefix=hide"))
+			s += g.maybe(0.8, "lazy") + g.maybe(0.5, g.pick("transit-prefix=subnet", "transit-prefix=hide"))
 		}
 		if ageing {
 			s += " ageing"
@@ -153,12 +153,12 @@ func (g *generator) describeArea(area int, members []int, count int) []int {
 		members = append(members, g.routers)
 		g.routers++
 	}
-	spread, numbered := pick(g, 1, 3, 30), pick(g, 0, 0.3, 1)
+	spread, numbered := g.pick(1, 3, 30), g.pick(0, 0.3, 1)
 	if g.addressed {
 		numbered = 1
 	}
 	if g.exact {
-		spread = pick(g, 1, 2, 3) // so that many paths cost the same
+		spread = g.pick(1, 2, 3) // so that many paths cost the same
 	}
 	join := func(kind string, ends ...int) {
 		text := fmt.Sprint("link l", len(g.links))
@@ -167,7 +167,7 @@ func (g *generator) describeArea(area int, members []int, count int) []int {
 		}
 		g.links = append(g.links, generatedLink{ends, kind != ""})
 		if kind == "" {
-			kind = g.maybe(numbered, pick(g, "p2p30", "p2p31"))
+			kind = g.maybe(numbered, g.pick("p2p30", "p2p31"))
 		}
 		g.say("%s%s area=%d", text, kind, area)
 	}
@@ -178,7 +178,7 @@ func (g *generator) describeArea(area int, members []int, count int) []int {
 		some := slices.Clone(members)
 		g.Shuffle(len(some), func(i, j int) { some[i], some[j] = some[j], some[i] })
 		if g.chance(0.25) {
-			join(pick(g, " lan", " lan", " lan", " nbma", " p2mp"), some[:min(2+g.IntN(4), len(some))]...)
+			join(g.pick(" lan", " lan", " lan", " nbma", " p2mp"), some[:min(2+g.IntN(4), len(some))]...)
 		} else {
 			join("", some[0], some[1])
 		}
@@ -190,7 +190,7 @@ func (g *generator) describeAreas() {
 	g.addressed = g.chance(0.5)
 	backbone := g.describeArea(0, nil, 3+g.IntN(4))
 	for area := 1; area <= 2; area++ {
-		kind := pick(g, "normal", "normal", "stub", "stub no-summary", "nssa")
+		kind := g.pick("normal", "normal", "stub", "stub no-summary", "nssa")
 		g.say("area %d %s", area, kind)
 		first := g.IntN(len(backbone) - 1)
 		members := g.describeArea(area, slices.Clone(backbone[first:first+1+g.IntN(2)]), 2+g.IntN(4))
@@ -230,15 +230,15 @@ func (g *generator) describeEvents() {
 	if g.plain {
 		g.say("faults loss=0.1")
 	} else {
-		g.say("faults %s", pick(g, "", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
+		g.say("faults %s", g.pick("", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
 	}
 	for range 40 {
 		if len(g.pending) > 0 && g.chance(0.15+0.1*float64(len(g.pending))) {
-			g.toggle(pick(g, g.pending...), "", "")
+			g.toggle(g.pick(g.pending...), "", "")
 		} else {
 			g.describeEvent()
 		}
-		g.say("%s", pick(g, "settle", "settle", "settle", "wait 2ms", "wait 700ms", "wait 6s", "wait 1m", "wait 12m", "wait 25m"))
+		g.say("%s", g.pick("settle", "settle", "settle", "wait 2ms", "wait 700ms", "wait 6s", "wait 1m", "wait 12m", "wait 25m"))
 	}
 	for len(g.pending) > 0 {
 		g.toggle(g.pending[0], "", "")
@@ -249,11 +249,11 @@ func (g *generator) describeEvents() {
 func (g *generator) describeEvent() {
 	n := g.IntN(len(g.links))
 	link, name := g.links[n], fmt.Sprint("l", n)
-	end, router := fmt.Sprint(name, " r", pick(g, link.ends...)), fmt.Sprint("r", g.IntN(g.routers))
+	end, router := fmt.Sprint(name, " r", g.pick(link.ends...)), fmt.Sprint("r", g.IntN(g.routers))
 	_, stopped := g.undo[router]
 	switch roll := g.IntN(20); {
 	case roll < 4:
-		g.say("cost %s %d", end, 1+g.IntN(pick(g, 3, 30)))
+		g.say("cost %s %d", end, 1+g.IntN(g.pick(3, 30)))
 	case roll < 7 && link.lan:
 		g.toggle(name, "unplug "+end, "plug "+end)
 	case roll < 13 || g.plain:
@@ -261,12 +261,12 @@ func (g *generator) describeEvent() {
 	case roll < 15 && !link.lan:
 		g.toggle(name, "mute "+end, "unmute "+end)
 	case roll < 17 || stopped:
-		g.toggle(router, pick(g, "kill ", "kill ", "stop ")+router, "start "+router)
+		g.toggle(router, g.pick("kill ", "kill ", "stop ")+router, "start "+router)
 	case roll < 18:
-		g.say("%s", pick(g, "restart "+router, "pause "+router+" 50s"))
+		g.say("%s", g.pick("restart "+router, "pause "+router+" 50s"))
 	case g.exact:
 		g.say("flush %s", router)
 	default:
-		g.say("%s", pick(g, "flush "+router, "set "+router+" epsilon=0", "set "+router+" mode="+pick(g, "off", "strict", "lean")))
+		g.say("%s", g.pick("flush "+router, "set "+router+" epsilon=0", "set "+router+" mode="+g.pick("off", "strict", "lean")))
 	}
 }

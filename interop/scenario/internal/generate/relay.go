@@ -11,7 +11,7 @@ import (
 func tree(seed uint64) string {
 	g := newGenerator(seed)
 	g.stock, g.exact = []float64{0, 0.15, 0.15, 0.4}, seed%32 == 1
-	g.say("hello %s", pick(g, "10s", "1m", "1m", "1m", "1m", "2m", "2m", "2m", "2m", "2m"))
+	g.say("hello %s", g.pick("10s", "1m", "1m", "1m", "1m", "2m", "2m", "2m", "2m", "2m"))
 	changes := []string{"tree=false", "tree=true", "mode=off", "mode=strict"}
 	if g.exact {
 		g.say("exact")
@@ -22,24 +22,24 @@ func tree(seed uint64) string {
 	} else {
 		g.describeArea(0, nil, 4+g.IntN(6))
 	}
-	g.say("faults %s", pick(g, "", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
+	g.say("faults %s", g.pick("", "", "loss=0.1", "loss=0.1 duplication=0.1 jitter=200ms"))
 	for range 16 {
 		router := g.IntN(g.routers)
 		switch roll := g.IntN(10); {
 		case len(g.pending) > 0 && g.chance(0.1+0.1*float64(len(g.pending))):
-			g.toggle(pick(g, g.pending...), "", "")
+			g.toggle(g.pick(g.pending...), "", "")
 		case roll < 2:
-			g.say("set r%d %s", router, pick(g, changes...))
+			g.say("set r%d %s", router, g.pick(changes...))
 		case roll < 3:
 			g.toggle("r0", "kill r0", "start r0") // the root
 		default:
 			g.describeEvent()
 		}
 		for range g.IntN(3) {
-			g.say("%s", pick(g, "wait 0s", "wait 3ms", "wait 1500ms"))
-			g.say("%s r%d 20.%d.0.0/16 metric=%d", pick(g, "announce", "announce", "withdraw"), g.IntN(3)*(g.routers-1)/2, g.IntN(3), 1+g.IntN(3))
+			g.say("%s", g.pick("wait 0s", "wait 3ms", "wait 1500ms"))
+			g.say("%s r%d 20.%d.0.0/16 metric=%d", g.pick("announce", "announce", "withdraw"), g.IntN(3)*(g.routers-1)/2, g.IntN(3), 1+g.IntN(3))
 		}
-		g.say("%s", pick(g, "settle", "settle", "wait 2ms", "wait 6s", "wait 1m", "wait 12m", "wait 25m"))
+		g.say("%s", g.pick("settle", "settle", "wait 2ms", "wait 6s", "wait 1m", "wait 12m", "wait 25m"))
 	}
 	g.say("wait 50m")
 	for len(g.pending) > 0 {
@@ -65,7 +65,7 @@ func news(seed uint64) string {
 		for range breaks {
 			n := g.IntN(len(g.links))
 			name, router := fmt.Sprint("l", n), fmt.Sprint("r", g.IntN(g.routers))
-			switch end := fmt.Sprint(name, " r", pick(g, g.links[n].ends...)); {
+			switch end := fmt.Sprint(name, " r", g.pick(g.links[n].ends...)); {
 			case round < 3:
 				g.toggle(name, "down "+name, "up "+name)
 			case g.chance(0.5) && !g.links[n].lan:
@@ -76,7 +76,7 @@ func news(seed uint64) string {
 				g.toggle(router, "kill "+router, "start "+router)
 			}
 		}
-		g.say("wait %s\nspread r%d 21.%d.0.0/16 %s", pick(g, "0s", "2ms", "10ms", "1s"), source, round, margin)
+		g.say("wait %s\nspread r%d 21.%d.0.0/16 %s", g.pick("0s", "2ms", "10ms", "1s"), source, round, margin)
 		for len(g.pending) > 0 {
 			g.toggle(g.pending[0], "", "")
 		}

@@ -42,7 +42,7 @@ func (w *world) changePorts(l line) {
 	w.inTurn(l, len(ports), func(n int) {
 		l, port := l.forEnd(n), ports[n]
 		w.editPort(port, func(ic *ospf.InterfaceConfig) { applyPort(l, ic, began) })
-		if option(l, "mtu", &port.MTU, strconv.Atoi); port.MTU != ports[n].MTU {
+		if l.option("mtu", &port.MTU, strconv.Atoi); port.MTU != ports[n].MTU {
 			w.SetPort(port)
 		}
 	})

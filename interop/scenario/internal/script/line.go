@@ -69,7 +69,7 @@ func (l line) names(from int) []string {
 }
 
 // option stores the value of an option, if the line has it.
-func option[T any](l line, key string, to *T, parse func(string) (T, error)) {
+func (l line) option[T any](key string, to *T, parse func(string) (T, error)) {
 	if text, ok := l.options[key]; ok {
 		*to = must(parse(text))
 	}

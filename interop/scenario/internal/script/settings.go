@@ -20,20 +20,20 @@ func applySettings(l line, cfg *ospf.Config) {
 		cfg.XL.Mode = ospf.Mode(mode)
 		cfg.RefreshReduction, cfg.XL.Multipath = cfg.XL.Mode != ospf.Off, cfg.XL.Mode == ospf.Strict
 	}
-	option(l, "multipath", &cfg.XL.Multipath, strconv.ParseBool)
-	option(l, "tree", &cfg.XL.RelayTree, strconv.ParseBool)
-	option(l, "epsilon", &cfg.XL.Epsilon, func(text string) (float64, error) { return strconv.ParseFloat(text, 64) })
-	option(l, "max-lsas", &cfg.MaxLSAs, strconv.Atoi)
-	option(l, "max-neighbors", &cfg.MaxNeighbors, strconv.Atoi)
-	option(l, "refresh", &cfg.RefreshInterval, time.ParseDuration)
-	option(l, "do-not-age", &cfg.RefreshReduction, strconv.ParseBool)
-	option(l, "min-interval", &cfg.MinLSInterval, time.ParseDuration)
-	option(l, "rfc1583", &cfg.RFC1583, strconv.ParseBool)
-	option(l, "abr-type", &cfg.ABRType, word)
-	option(l, "helper", &cfg.RestartHelper, strconv.ParseBool)
-	option(l, "stub-router", &cfg.StubRouter, strconv.ParseBool)
-	option(l, "stub-on-startup", &cfg.StubOnStartup, time.ParseDuration)
-	option(l, "stub-on-shutdown", &cfg.StubOnShutdown, time.ParseDuration)
+	l.option("multipath", &cfg.XL.Multipath, strconv.ParseBool)
+	l.option("tree", &cfg.XL.RelayTree, strconv.ParseBool)
+	l.option("epsilon", &cfg.XL.Epsilon, func(text string) (float64, error) { return strconv.ParseFloat(text, 64) })
+	l.option("max-lsas", &cfg.MaxLSAs, strconv.Atoi)
+	l.option("max-neighbors", &cfg.MaxNeighbors, strconv.Atoi)
+	l.option("refresh", &cfg.RefreshInterval, time.ParseDuration)
+	l.option("do-not-age", &cfg.RefreshReduction, strconv.ParseBool)
+	l.option("min-interval", &cfg.MinLSInterval, time.ParseDuration)
+	l.option("rfc1583", &cfg.RFC1583, strconv.ParseBool)
+	l.option("abr-type", &cfg.ABRType, word)
+	l.option("helper", &cfg.RestartHelper, strconv.ParseBool)
+	l.option("stub-router", &cfg.StubRouter, strconv.ParseBool)
+	l.option("stub-on-startup", &cfg.StubOnStartup, time.ParseDuration)
+	l.option("stub-on-shutdown", &cfg.StubOnShutdown, time.ParseDuration)
 	cfg.XL.HoldLimit = max(cfg.XL.HoldLimit, l.duration("hold-limit"))
 	cfg.XL.Adaptive = cfg.XL.Adaptive || l.has("adaptive")
 	cfg.XL.CutVertex = cfg.XL.CutVertex || l.has("cut-vertex")
@@ -68,7 +68,7 @@ func applyBorder(l line, a *ospf.AreaConfig) {
 		NoSummary: l.has("no-summary"), SummaryDefault: l.has("summary-default"), AlwaysTranslate: l.has("always-translate"),
 		Ranges: l.ranges("range"), ExternalRanges: l.ranges("external-range"), ImportFilter: l.filter("deny-in"), ExportFilter: l.filter("deny-out"),
 	}
-	option(l, "default-cost", &a.DefaultCost, strconv.Atoi)
+	l.option("default-cost", &a.DefaultCost, strconv.Atoi)
 	if _, ok := l.options["type7-default"]; ok {
 		a.Type7Default = &ospf.Type7Default{Metric: int(l.number64("type7-default")), Type2: l.has("type2")}
 	}
@@ -107,19 +107,19 @@ func (l line) virtualLink(peer int) ospf.VirtualLinkConfig {
 
 // applyPort changes what a "port" line mentions. Key lifetimes count from now.
 func applyPort(l line, ic *ospf.InterfaceConfig, now time.Duration) {
-	option(l, "area", &ic.Area, parseArea)
-	option(l, "type", &ic.Type, word)
-	option(l, "priority", &ic.Priority, strconv.Atoi)
-	option(l, "passive", &ic.Passive, strconv.ParseBool)
-	option(l, "flood-all", &ic.FloodAll, strconv.ParseBool)
-	option(l, "mtu-ignore", &ic.MTUIgnore, strconv.ParseBool)
-	option(l, "transit-prefix", &ic.TransitPrefix, word)
-	option(l, "retransmit", &ic.RetransmitInterval, time.ParseDuration)
-	option(l, "transmit-delay", &ic.TransmitDelay, time.ParseDuration)
+	l.option("area", &ic.Area, parseArea)
+	l.option("type", &ic.Type, word)
+	l.option("priority", &ic.Priority, strconv.Atoi)
+	l.option("passive", &ic.Passive, strconv.ParseBool)
+	l.option("flood-all", &ic.FloodAll, strconv.ParseBool)
+	l.option("mtu-ignore", &ic.MTUIgnore, strconv.ParseBool)
+	l.option("transit-prefix", &ic.TransitPrefix, word)
+	l.option("retransmit", &ic.RetransmitInterval, time.ParseDuration)
+	l.option("transmit-delay", &ic.TransmitDelay, time.ParseDuration)
 	if hello := l.duration("hello"); hello > 0 {
 		ic.HelloInterval, ic.DeadInterval = hello, 4*hello
 	}
-	option(l, "dead", &ic.DeadInterval, time.ParseDuration)
+	l.option("dead", &ic.DeadInterval, time.ParseDuration)
 	if text, ok := l.options["key"]; ok {
 		ic.Keys = parseKeys(text)
 	}

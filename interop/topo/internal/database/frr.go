@@ -29,7 +29,7 @@ type frrLink struct {
 // readFRR reads the output of "show ip ospf database router json" and "network json", one after the other.
 func (db *database) readFRR(text string) error {
 	for offset := 0; ; {
-		value, end, err := draft.DecodeJSON[json.RawMessage](db.Draft, text, offset)
+		value, end, err := db.DecodeJSON[json.RawMessage](text, offset)
 		if errors.Is(err, draft.ErrNoJSON) {
 			return nil
 		}

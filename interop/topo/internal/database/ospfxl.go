@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/ospfxl/ospfxl/codec"
-	"github.com/ospfxl/ospfxl/interop/topo/internal/draft"
 )
 
 // viewNote is true of whatever an ospfxl router prints.
@@ -22,7 +21,7 @@ type apiLSA struct {
 
 // readAPIDatabase reads "ospfxl show database --json".
 func (db *database) readAPIDatabase(text string) error {
-	all, _, err := draft.DecodeJSON[[]apiLSA](db.Draft, text, 0)
+	all, _, err := db.DecodeJSON[[]apiLSA](text, 0)
 	if err != nil {
 		return err
 	}
@@ -57,7 +56,7 @@ type apiLink struct {
 
 // readAPITopology reads "ospfxl show topology --json".
 func (db *database) readAPITopology(text string) error {
-	topology, _, err := draft.DecodeJSON[struct{ Links []apiLink }](db.Draft, text, 0)
+	topology, _, err := db.DecodeJSON[struct{ Links []apiLink }](text, 0)
 	if err != nil {
 		return err
 	}

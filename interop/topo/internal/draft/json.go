@@ -18,7 +18,7 @@ var jsonStart = lazy.Compile(`(?m)^(?:[^\n{"]*[#>$])?\s*(\{\s*["'}]|\[\s*[{\]])`
 
 // DecodeJSON reads the first value after an offset in text, which may be a
 // terminal's log, and returns the offset of its end. Without a value it returns [ErrNoJSON].
-func DecodeJSON[T any](d *Draft, text string, offset int) (value T, end int, err error) {
+func (d *Draft) DecodeJSON[T any](text string, offset int) (value T, end int, err error) {
 	at := jsonStart().FindStringSubmatchIndex(text[offset:])
 	if at == nil {
 		return value, 0, d.Errorf(0, "%w", ErrNoJSON)

@@ -79,7 +79,7 @@ func takeEnds(link map[string]draft.Value) (ids [2]string) {
 // ReadNodeLink reads the JSON of NetworkX's node_link_data, which D3 and NetJSON share.
 func ReadNodeLink(d *draft.Draft, text string) error {
 	text = withoutNaN(text)
-	g, end, err := draft.DecodeJSON[nodeLink](d, text, 0)
+	g, end, err := d.DecodeJSON[nodeLink](text, 0)
 	if err != nil {
 		return err
 	}

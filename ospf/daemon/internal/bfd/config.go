@@ -33,7 +33,7 @@ type Link struct {
 func Read(t *settings.Table) (timers Timers, on bool) {
 	timers = Timers{defaultInterval, defaultMultiplier}
 	t.Bool("bfd", &on)
-	settings.Range(t, "bfd-multiplier", &timers.Multiplier, 1, maxMultiplier)
+	t.Range("bfd-multiplier", &timers.Multiplier, 1, maxMultiplier)
 	if t.Duration("bfd-interval", &timers.Interval); timers.Interval < minInterval || timers.Interval > maxInterval {
 		t.Refuse("bfd-interval", fmt.Sprintf("%v is not from %v to %v", timers.Interval, minInterval, maxInterval))
 	}

@@ -29,16 +29,16 @@ const (
 func Read(top *settings.Table, routerID codec.ID, ospfMetric uint32, policy *redistribute.Policy) *Config {
 	t := top.Section("bgp")
 	b := &Config{RouterID: routerID, Listen: readListen(t)}
-	settings.Range(t, "as", &b.AS, 1, math.MaxUint32)
+	t.Range("as", &b.AS, 1, math.MaxUint32)
 	b.Tag = b.AS
-	settings.Range(t, "tag", &b.Tag, 1, math.MaxUint32)
+	t.Range("tag", &b.Tag, 1, math.MaxUint32)
 	var instance uint32
 	t.Uint32("instance-id", &instance)
 	b.InstanceID = uint64(instance)
 
 	b.Import.MaxPrefixes, b.Export.MaxPrefixes = defaultCrossing, defaultCrossing
-	settings.Range(t, "import-limit", &b.Import.MaxPrefixes, 1, maxPrefixLimit)
-	settings.Range(t, "export-limit", &b.Export.MaxPrefixes, 1, maxPrefixLimit)
+	t.Range("import-limit", &b.Import.MaxPrefixes, 1, maxPrefixLimit)
+	t.Range("export-limit", &b.Export.MaxPrefixes, 1, maxPrefixLimit)
 	b.Import.Permit = adopt(policy.Rules, b.Tag)
 	export := t.Section("export")
 	export.Bool("external", &b.Export.External)
@@ -118,15 +118,15 @@ func readNeighbor(t *settings.Table, b *Config) Neighbor {
 	var port uint16 = defaultPort
 	t.Require("address", "as", "families")
 	t.Addr("address", &address)
-	settings.Range(t, "port", &port, 1, math.MaxUint16)
+	t.Range("port", &port, 1, math.MaxUint16)
 	n.Address = netip.AddrPortFrom(address, port)
-	settings.Range(t, "as", &n.AS, 1, math.MaxUint32)
+	t.Range("as", &n.AS, 1, math.MaxUint32)
 	t.Addr("source", &n.Source)
 	n.Password = t.Secret("password")
 	t.Bool("passive", &n.Passive)
-	settings.Range(t, "multihop", &n.Multihop, 1, math.MaxUint8)
+	t.Range("multihop", &n.Multihop, 1, math.MaxUint8)
 	t.Duration("hold-time", &n.HoldTime)
-	settings.Range(t, "max-prefixes", &n.MaxPrefixes, 1, maxPrefixLimit)
+	t.Range("max-prefixes", &n.MaxPrefixes, 1, maxPrefixLimit)
 	families := t.Strings("families")
 	n.LinkState, n.Unicast = slices.Contains(families, "link-state"), slices.Contains(families, "ipv4-unicast")
 	switch {

@@ -94,7 +94,7 @@ func Parse(path string, data []byte) (*Config, error) {
 }
 
 func (c *Config) readKernel(t *settings.Table) {
-	settings.Range(t, "metric", &c.RouteMetric, 1, math.MaxUint32)
+	t.Range("metric", &c.RouteMetric, 1, math.MaxUint32)
 	c.Kernel = kernel.ReadPolicy(t)
 }
 

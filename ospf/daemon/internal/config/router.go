@@ -15,7 +15,7 @@ func (c *Config) readRouter(t *settings.Table) {
 	t.ID("router-id", &r.RouterID)
 
 	xl := t.Section("xl")
-	settings.Choice(xl, "mode", &r.XL.Mode, ospf.Off, ospf.Strict, ospf.Lean)
+	xl.Choice("mode", &r.XL.Mode, ospf.Off, ospf.Strict, ospf.Lean)
 	xl.Float("epsilon", &r.XL.Epsilon)
 	xl.Bool("adaptive", &r.XL.Adaptive)
 	xl.Duration("hold-limit", &r.XL.HoldLimit)
@@ -30,7 +30,7 @@ func (c *Config) readRouter(t *settings.Table) {
 	t.Duration("refresh-interval", &r.RefreshInterval)
 	t.Duration("min-ls-interval", &r.MinLSInterval)
 	t.Duration("min-ls-arrival", &r.MinLSArrival)
-	settings.Choice(t, "abr-type", &r.ABRType, ospf.ABRStandard, ospf.ABRCisco, ospf.ABRIBM)
+	t.Choice("abr-type", &r.ABRType, ospf.ABRStandard, ospf.ABRCisco, ospf.ABRIBM)
 	t.Bool("rfc1583", &r.RFC1583)
 	t.Bool("stub-router", &r.StubRouter)
 	t.Duration("stub-on-startup", &r.StubOnStartup)
@@ -67,7 +67,7 @@ func readArea(t *settings.Table) ospf.AreaConfig {
 	a := ospf.DefaultArea(0)
 	t.Require("id")
 	t.ID("id", &a.ID)
-	settings.Choice(t, "type", &a.Type, ospf.Normal, ospf.Stub, ospf.NSSA)
+	t.Choice("type", &a.Type, ospf.Normal, ospf.Stub, ospf.NSSA)
 	t.Bool("no-summary", &a.NoSummary)
 	t.Int("default-cost", &a.DefaultCost)
 	t.Bool("summary-default", &a.SummaryDefault)
@@ -90,7 +90,7 @@ func readArea(t *settings.Table) ospf.AreaConfig {
 func readType7Default(t *settings.Table) ospf.Type7Default {
 	metric, metricType := 1, 2
 	t.Int("metric", &metric)
-	settings.Range(t, "metric-type", &metricType, 1, 2)
+	t.Range("metric-type", &metricType, 1, 2)
 	return ospf.Type7Default{Metric: metric, Type2: metricType == 2}
 }
 
@@ -111,14 +111,14 @@ func (c *Config) readInterface(t *settings.Table) ospf.InterfaceConfig {
 	}
 	t.String("name", &i.Name)
 	t.ID("area", &i.Area)
-	settings.Choice(t, "type", &i.Type, ospf.Broadcast, ospf.PointToPoint, ospf.NBMA, ospf.PointToMultipoint)
+	t.Choice("type", &i.Type, ospf.Broadcast, ospf.PointToPoint, ospf.NBMA, ospf.PointToMultipoint)
 	i.TypeByLink = !t.Has("type")
 	t.Bool("passive", &i.Passive)
-	settings.Range(t, "cost", &i.Cost, 1, math.MaxUint16)
+	t.Range("cost", &i.Cost, 1, math.MaxUint16)
 	t.Int("priority", &i.Priority)
 	i.Timers, i.Keys = readTimers(t), readKeys(t)
 	t.Bool("mtu-ignore", &i.MTUIgnore)
-	settings.Choice(t, "transit-prefix", &i.TransitPrefix, ospf.TransitHost, ospf.TransitSubnet, ospf.TransitHide)
+	t.Choice("transit-prefix", &i.TransitPrefix, ospf.TransitHost, ospf.TransitSubnet, ospf.TransitHide)
 	t.Bool("flood-all", &i.FloodAll)
 	if timers, on := bfd.Read(t); on {
 		c.BFD[selector(&i)] = timers
@@ -148,7 +148,7 @@ func readKeys(t *settings.Table) (keys []ospf.Key) {
 	for _, t := range t.Sections("key") {
 		var k ospf.Key
 		t.Require("algorithm")
-		settings.Choice(t, "algorithm", &k.Algorithm,
+		t.Choice("algorithm", &k.Algorithm,
 			codec.Simple, codec.MD5, codec.HMACSHA1, codec.HMACSHA256, codec.HMACSHA384, codec.HMACSHA512)
 		if k.Algorithm != codec.Simple {
 			t.Require("id")

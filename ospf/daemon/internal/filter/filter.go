@@ -38,8 +38,8 @@ func ReadRules(tables []*settings.Table) (f Filter) {
 		if t.Has("min-length") {
 			r.MaxLength = 32
 		}
-		settings.Range(t, "min-length", &r.MinLength, r.Prefix.Bits(), 32)
-		if settings.Range(t, "max-length", &r.MaxLength, r.Prefix.Bits(), 32); r.MaxLength < r.MinLength {
+		t.Range("min-length", &r.MinLength, r.Prefix.Bits(), 32)
+		if t.Range("max-length", &r.MaxLength, r.Prefix.Bits(), 32); r.MaxLength < r.MinLength {
 			t.Refuse("max-length", fmt.Sprintf("%d is below min-length, %d", r.MaxLength, r.MinLength))
 		}
 		f = append(f, r)

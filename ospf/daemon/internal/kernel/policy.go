@@ -45,7 +45,7 @@ func ReadPolicy(t *settings.Table) Policy {
 // ReadTable reads the key "table".
 func ReadTable(t *settings.Table) uint32 {
 	table := uint32(MainTable)
-	if settings.Range(t, "table", &table, 1, math.MaxUint32); table == localTable {
+	if t.Range("table", &table, 1, math.MaxUint32); table == localTable {
 		t.Refuse("table", fmt.Sprintf("%d is the kernel's table of local addresses", table))
 	}
 	return table

@@ -41,7 +41,7 @@ func Take(c *loop.Core, restarting bool) *Sample {
 }
 
 // emit makes one series. Labels come as pairs of name and value, and a name that ends in _total is a counter.
-func emit[T int | int64 | uint64 | float64](s *Sample, name, help string, value T, labels ...string) {
+func (s *Sample) emit[T int | int64 | uint64 | float64](name, help string, value T, labels ...string) {
 	kind, pairs := prometheus.GaugeValue, prometheus.Labels{}
 	if strings.HasSuffix(name, "_total") {
 		kind = prometheus.CounterValue
@@ -61,36 +61,36 @@ func oneIf(set bool) int {
 
 func (s *Sample) emitTotals() {
 	c := &s.counters
-	emit(s, "info", "The router's identity.", 1, "router_id", s.routerID.String(), "mode", string(s.mode))
-	emit(s, "restarting", "1 until a graceful restart is complete.", oneIf(s.restarting))
+	s.emit("info", "The router's identity.", 1, "router_id", s.routerID.String(), "mode", string(s.mode))
+	s.emit("restarting", "1 until a graceful restart is complete.", oneIf(s.restarting))
 	for direction, counts := range map[string]ospf.PacketCounts{"sent": c.Sent, "received": c.Received} {
 		for kind, count := range map[string]uint64{"hello": counts.Hello, "dd": counts.DD, "lsr": counts.Request, "lsu": counts.Update, "lsack": counts.Ack} {
-			emit(s, "packets_"+direction+"_total", "OSPF packets "+direction+".", count, "type", kind)
+			s.emit("packets_"+direction+"_total", "OSPF packets "+direction+".", count, "type", kind)
 		}
 	}
 	for reason, count := range c.Drops {
-		emit(s, "drops_total", "Packets and LSAs refused.", count, "reason", string(reason))
+		s.emit("drops_total", "Packets and LSAs refused.", count, "reason", string(reason))
 	}
-	emit(s, "send_errors_total", "Packets that the kernel refused, or too large for IP.", s.loop.SendErrors+c.Oversize)
-	emit(s, "lsa_copies_total", "LSAs in the updates sent.", c.LSACopies)
-	emit(s, "lsa_retransmissions_total", "LSAs sent again for want of an acknowledgment.", c.Retransmissions)
-	emit(s, "lsas_originated_total", "New instances of our own LSAs.", c.Originated)
-	emit(s, "lsas_reclaimed_total", "Newer instances of our own LSAs that reached us.", c.Reclaimed)
-	emit(s, "lsas_aged_out_total", "LSAs that reached MaxAge in the database.", c.AgedOut)
-	emit(s, "spf_runs_total", "Routing table calculations.", c.SPFRuns)
-	emit(s, "spf_seconds_total", "Time in the protocol steps that calculated the routing table.", s.loop.SPFTime.Seconds())
+	s.emit("send_errors_total", "Packets that the kernel refused, or too large for IP.", s.loop.SendErrors+c.Oversize)
+	s.emit("lsa_copies_total", "LSAs in the updates sent.", c.LSACopies)
+	s.emit("lsa_retransmissions_total", "LSAs sent again for want of an acknowledgment.", c.Retransmissions)
+	s.emit("lsas_originated_total", "New instances of our own LSAs.", c.Originated)
+	s.emit("lsas_reclaimed_total", "Newer instances of our own LSAs that reached us.", c.Reclaimed)
+	s.emit("lsas_aged_out_total", "LSAs that reached MaxAge in the database.", c.AgedOut)
+	s.emit("spf_runs_total", "Routing table calculations.", c.SPFRuns)
+	s.emit("spf_seconds_total", "Time in the protocol steps that calculated the routing table.", s.loop.SPFTime.Seconds())
 	for t := codec.TypeRouter; t <= codec.TypeOpaqueAS; t++ {
 		if t.Known() {
-			emit(s, "lsas", "LSAs in the database.", s.database[t], "type", t.String())
+			s.emit("lsas", "LSAs in the database.", s.database[t], "type", t.String())
 		}
 	}
-	emit(s, "redistributed_routes", "Routes from outside OSPF that we announce.", s.loop.Redistributed)
-	emit(s, "kernel_routes", "Routes meant for the kernel.", s.loop.FIB.Routes)
-	emit(s, "kernel_routes_pending", "Route changes not yet given to the kernel.", s.loop.FIB.Pending)
-	emit(s, "kernel_routes_refused", "Route changes that wait for another try.", s.loop.FIB.Refused)
-	emit(s, "kernel_route_errors_total", "Route changes that the kernel refused.", s.loop.FIB.Errors)
-	emit(s, "kernel_route_repairs_total", "Routes of ours found missing or changed.", s.loop.FIB.Repairs)
-	emit(s, "netlink_overruns_total", "Times that the kernel's notifications were lost.", s.loop.FIB.Overruns+s.loop.LinkOverruns)
+	s.emit("redistributed_routes", "Routes from outside OSPF that we announce.", s.loop.Redistributed)
+	s.emit("kernel_routes", "Routes meant for the kernel.", s.loop.FIB.Routes)
+	s.emit("kernel_routes_pending", "Route changes not yet given to the kernel.", s.loop.FIB.Pending)
+	s.emit("kernel_routes_refused", "Route changes that wait for another try.", s.loop.FIB.Refused)
+	s.emit("kernel_route_errors_total", "Route changes that the kernel refused.", s.loop.FIB.Errors)
+	s.emit("kernel_route_repairs_total", "Routes of ours found missing or changed.", s.loop.FIB.Repairs)
+	s.emit("netlink_overruns_total", "Times that the kernel's notifications were lost.", s.loop.FIB.Overruns+s.loop.LinkOverruns)
 }
 
 // neighborStates is in the order of ospfNbrState (RFC 4750), which counts from 1.
@@ -99,14 +99,14 @@ var neighborStates = []string{"Down", "Attempt", "Init", "2-Way", "ExStart", "Ex
 func (s *Sample) emitInterfaces() {
 	for _, i := range byLink(s.interfaces) {
 		labels := []string{"interface", i.Name, "area", i.Area.String()}
-		emit(s, "interface_up", "1 unless the interface is down.", oneIf(i.State != "Down"), labels...)
-		emit(s, "interface_cost", "The interface's cost.", i.Cost, labels...)
-		emit(s, "interface_full_neighbors", "Neighbours in state Full.", i.FullNeighbors, labels...)
+		s.emit("interface_up", "1 unless the interface is down.", oneIf(i.State != "Down"), labels...)
+		s.emit("interface_cost", "The interface's cost.", i.Cost, labels...)
+		s.emit("interface_full_neighbors", "Neighbours in state Full.", i.FullNeighbors, labels...)
 	}
 	for _, n := range s.neighbors {
 		labels := []string{"interface", n.Interface, "neighbor", n.RouterID.String(), "address", n.Address.String()}
-		emit(s, "neighbor_state", "3 Init, 4 2-Way, 5 ExStart, 6 Exchange, 7 Loading, 8 Full.", slices.Index(neighborStates, n.State)+1, labels...)
-		emit(s, "neighbor_unacknowledged_lsas", "The length of the retransmission list.", n.Unacknowledged, labels...)
+		s.emit("neighbor_state", "3 Init, 4 2-Way, 5 ExStart, 6 Exchange, 7 Loading, 8 Full.", slices.Index(neighborStates, n.State)+1, labels...)
+		s.emit("neighbor_unacknowledged_lsas", "The length of the retransmission list.", n.Unacknowledged, labels...)
 	}
 }
 
@@ -128,8 +128,8 @@ func byLink(subnets []ospf.InterfaceStatus) (links []ospf.InterfaceStatus) {
 
 func (s *Sample) emitXL() {
 	for _, a := range s.xl.Areas {
-		emit(s, "xl_epsilon", "The epsilon in force.", a.Epsilon, "area", a.Area.String())
-		emit(s, "refresh_reduction", "1 while our LSAs are flooded with DoNotAge.", oneIf(a.DoNotAge), "area", a.Area.String())
+		s.emit("xl_epsilon", "The epsilon in force.", a.Epsilon, "area", a.Area.String())
+		s.emit("refresh_reduction", "1 while our LSAs are flooded with DoNotAge.", oneIf(a.DoNotAge), "area", a.Area.String())
 	}
 	// A point-to-multipoint interface has several views.
 	type series struct{ iface, rule string }
@@ -142,27 +142,27 @@ func (s *Sample) emitXL() {
 		}
 	}
 	for name, count := range holding {
-		emit(s, "xl_holding_lsas", "LSAs held now.", count, "interface", name)
+		s.emit("xl_holding_lsas", "LSAs held now.", count, "interface", name)
 	}
 	for at := range sent {
-		emit(s, "xl_sent_total", "LSAs that a rule of XL sent.", sent[at], "interface", at.iface, "rule", at.rule)
-		emit(s, "xl_held_total", "LSAs that a rule of XL held.", held[at], "interface", at.iface, "rule", at.rule)
+		s.emit("xl_sent_total", "LSAs that a rule of XL sent.", sent[at], "interface", at.iface, "rule", at.rule)
+		s.emit("xl_held_total", "LSAs that a rule of XL held.", held[at], "interface", at.iface, "rule", at.rule)
 	}
 }
 
 // emitSaving makes gauges of the estimates, since those can fall.
 func (s *Sample) emitSaving() {
 	x := &s.xl
-	emit(s, "xl_flooding_copies", "An estimate of the LSA copies that plain flooding would have sent.", x.Saving.Flooding)
-	emit(s, "xl_saved_copies", "That estimate, less the copies sent.", int64(x.Saving.Flooding)-int64(x.Saving.Sent))
-	emit(s, "xl_spared_beyond_copies", "The part of both that is counted for other routers.", x.SparedBeyond)
+	s.emit("xl_flooding_copies", "An estimate of the LSA copies that plain flooding would have sent.", x.Saving.Flooding)
+	s.emit("xl_saved_copies", "That estimate, less the copies sent.", int64(x.Saving.Flooding)-int64(x.Saving.Sent))
+	s.emit("xl_spared_beyond_copies", "The part of both that is counted for other routers.", x.SparedBeyond)
 	for class, counts := range map[string][2]uint64{
 		"topology": {x.Copies.Topology, x.Installed.Topology},
 		"other":    {x.Copies.Other, x.Installed.Other},
 		"refresh":  {x.Copies.Refresh, x.Installed.Refresh},
 	} {
-		emit(s, "lsa_class_copies_total", "LSAs in the updates sent.", counts[0], "class", class)
-		emit(s, "lsas_installed_total", "Instances taken in or made: the floor of one copy for each router.", counts[1], "class", class)
+		s.emit("lsa_class_copies_total", "LSAs in the updates sent.", counts[0], "class", class)
+		s.emit("lsas_installed_total", "Instances taken in or made: the floor of one copy for each router.", counts[1], "class", class)
 	}
 	sums := map[adjacency]ospf.Saving{}
 	for _, v := range x.Views {
@@ -170,8 +170,8 @@ func (s *Sample) emitSaving() {
 		sums[at] = ospf.Saving{Sent: sums[at].Sent + v.Saving.Sent, Flooding: sums[at].Flooding + v.Saving.Flooding}
 	}
 	for at, sum := range sums {
-		emit(s, "xl_adjacency_copies_total", "LSA copies sent to an adjacency.", sum.Sent, at.labels()...)
-		emit(s, "xl_adjacency_flooding_copies", "An estimate of those that plain flooding would have sent to it.", sum.Flooding, at.labels()...)
+		s.emit("xl_adjacency_copies_total", "LSA copies sent to an adjacency.", sum.Sent, at.labels()...)
+		s.emit("xl_adjacency_flooding_copies", "An estimate of those that plain flooding would have sent to it.", sum.Flooding, at.labels()...)
 	}
 }
 
@@ -193,8 +193,8 @@ func (s *Sample) emitTree() {
 	for _, a := range s.xl.Areas {
 		if t := a.Tree; t != nil {
 			area := a.Area.String()
-			emit(s, "relay_tree_info", "Our place in the relay tree.", 1, "area", area, "root", t.Root.String(), "parent", t.Parent.String())
-			emit(s, "relay_tree_adrift", "1 while we flood because the tree above us may be broken.", oneIf(t.Adrift != ""), "area", area)
+			s.emit("relay_tree_info", "Our place in the relay tree.", 1, "area", area, "root", t.Root.String(), "parent", t.Parent.String())
+			s.emit("relay_tree_adrift", "1 while we flood because the tree above us may be broken.", oneIf(t.Adrift != ""), "area", area)
 		}
 	}
 	sums := map[adjacency]ospf.RelayStatus{}
@@ -208,9 +208,9 @@ func (s *Sample) emitTree() {
 		}
 	}
 	for at, sum := range sums {
-		emit(s, "relay_sends_news", "1 if summaries, externals and opaque LSAs are sent as they change.", oneIf(sum.News), at.labels()...)
-		emit(s, "relay_sends_refreshes", "1 if refreshes are sent.", oneIf(sum.Refreshes), at.labels()...)
-		emit(s, "relay_owed_lsas", "LSAs kept back that the neighbour's digest has yet to confirm.", sum.Owed, at.labels()...)
-		emit(s, "relay_caught_up_total", "LSAs that were kept back, and sent after all.", sum.CaughtUp, at.labels()...)
+		s.emit("relay_sends_news", "1 if summaries, externals and opaque LSAs are sent as they change.", oneIf(sum.News), at.labels()...)
+		s.emit("relay_sends_refreshes", "1 if refreshes are sent.", oneIf(sum.Refreshes), at.labels()...)
+		s.emit("relay_owed_lsas", "LSAs kept back that the neighbour's digest has yet to confirm.", sum.Owed, at.labels()...)
+		s.emit("relay_caught_up_total", "LSAs that were kept back, and sent after all.", sum.CaughtUp, at.labels()...)
 	}
 }

@@ -22,13 +22,13 @@ func (s *Sample) emitBFD() {
 	}
 	for at, session := range sessions {
 		labels := []string{"interface", at.iface, "address", at.address}
-		emit(s, "bfd_session_state", "0 AdminDown, 1 Down, 2 Init, 3 Up.", slices.Index(bfdStates, session.State), labels...)
-		emit(s, "bfd_session_failures_total", "Times that the session failed.", session.Failures, labels...)
-		emit(s, "bfd_packets_sent_total", "BFD packets sent.", session.Sent, labels...)
-		emit(s, "bfd_packets_received_total", "BFD packets received.", session.Received, labels...)
+		s.emit("bfd_session_state", "0 AdminDown, 1 Down, 2 Init, 3 Up.", slices.Index(bfdStates, session.State), labels...)
+		s.emit("bfd_session_failures_total", "Times that the session failed.", session.Failures, labels...)
+		s.emit("bfd_packets_sent_total", "BFD packets sent.", session.Sent, labels...)
+		s.emit("bfd_packets_received_total", "BFD packets received.", session.Received, labels...)
 	}
 	for reason, count := range s.BFD.Drops {
-		emit(s, "bfd_drops_total", "BFD packets refused.", count, "reason", reason)
+		s.emit("bfd_drops_total", "BFD packets refused.", count, "reason", reason)
 	}
 }
 
@@ -40,22 +40,22 @@ func (s *Sample) emitBGP() {
 	if b == nil {
 		return
 	}
-	emit(s, "bgp_up", "1 while BGP's process runs.", oneIf(b.PID != 0))
-	emit(s, "bgp_failures_total", "Times that BGP's process went down or would not start.", b.Failures)
+	s.emit("bgp_up", "1 while BGP's process runs.", oneIf(b.PID != 0))
+	s.emit("bgp_failures_total", "Times that BGP's process went down or would not start.", b.Failures)
 	for _, n := range b.Neighbors {
 		labels := []string{"address", n.Address.String()}
 		state := max(slices.Index(bgpStates, n.State), 0) + 1 // a session at its prefix limit is idle
-		emit(s, "bgp_neighbor_state", "1 idle, 2 connect, 3 active, 4 opensent, 5 openconfirm, 6 established.", state, labels...)
-		emit(s, "bgp_neighbor_received_routes", "Routes and link-state objects that the neighbour announces.", n.Received, labels...)
-		emit(s, "bgp_neighbor_updates_sent_total", "UPDATE messages sent.", n.UpdatesSent, labels...)
+		s.emit("bgp_neighbor_state", "1 idle, 2 connect, 3 active, 4 opensent, 5 openconfirm, 6 established.", state, labels...)
+		s.emit("bgp_neighbor_received_routes", "Routes and link-state objects that the neighbour announces.", n.Received, labels...)
+		s.emit("bgp_neighbor_updates_sent_total", "UPDATE messages sent.", n.UpdatesSent, labels...)
 	}
 	for kind, count := range map[string]int{"node": b.LinkState.Nodes, "link": b.LinkState.Links, "prefix": b.LinkState.Prefixes} {
-		emit(s, "bgp_link_state_objects", "Objects announced in BGP-LS.", count, "type", kind)
+		s.emit("bgp_link_state_objects", "Objects announced in BGP-LS.", count, "type", kind)
 	}
 	for direction, c := range map[string]bgp.Crossing{"import": b.Import, "export": b.Export} {
-		emit(s, "bgp_redistributed_routes", "Routes that cross between BGP and OSPF.", c.Routes, "direction", direction)
+		s.emit("bgp_redistributed_routes", "Routes that cross between BGP and OSPF.", c.Routes, "direction", direction)
 		for reason, count := range map[string]int{"over-limit": c.OverLimit, "looped": c.Looped, "unreachable": c.Unreachable} {
-			emit(s, "bgp_refused_routes", "Routes that pass the filter, but do not cross.", count, "direction", direction, "reason", reason)
+			s.emit("bgp_refused_routes", "Routes that pass the filter, but do not cross.", count, "direction", direction, "reason", reason)
 		}
 	}
 }

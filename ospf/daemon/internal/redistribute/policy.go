@@ -64,7 +64,7 @@ func Read(top *settings.Table, check func(top, t *settings.Table, rule Rule)) (p
 	for _, t := range top.Sections("redistribute") {
 		rule := Rule{As: readExternal(t, 20), Filter: filter.Read(t)}
 		t.Require("source")
-		settings.Choice(t, "source", &rule.Source, sources...)
+		t.Choice("source", &rule.Source, sources...)
 		rule.table, rule.protocols = kernel.ReadTable(t), readProtocols(t, rule.Source)
 		for _, key := range []string{"table", "protocols"} {
 			if _, selects := protocolsOf[rule.Source]; !selects && t.Has(key) {
@@ -79,7 +79,7 @@ func Read(top *settings.Table, check func(top, t *settings.Table, rule Rule)) (p
 	if top.Has("default-route") {
 		t.Require("originate")
 	}
-	if settings.Choice(t, "originate", &when, "always", "if-present", "never"); when != "never" {
+	if t.Choice("originate", &when, "always", "if-present", "never"); when != "never" {
 		p.defaultRoute, p.defaultAlways = &e, when == "always"
 	}
 	return p
@@ -110,8 +110,8 @@ func readProtocols(t *settings.Table, source Source) kernel.Protocols {
 
 func readExternal(t *settings.Table, metric uint32) ospf.External {
 	e, metricType := ospf.External{Metric: metric}, 2
-	settings.Range(t, "metric", &e.Metric, 0, codec.LSInfinity-1)
-	settings.Range(t, "metric-type", &metricType, 1, 2)
+	t.Range("metric", &e.Metric, 0, codec.LSInfinity-1)
+	t.Range("metric-type", &metricType, 1, 2)
 	t.Uint32("tag", &e.Tag)
 	e.Type2 = metricType == 2
 	return e

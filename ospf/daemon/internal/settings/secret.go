@@ -16,7 +16,7 @@ const maxSecretSize = 4 << 10
 func (t *Table) Secret(key string) codec.Secret {
 	var path string
 	fileKey := key + "-file"
-	secret, _ := lookup[string](t, key, wantText) // it is never shown, and may hold anything
+	secret, _ := t.lookup[string](key, wantText) // it is never shown, and may hold anything
 	if t.String(fileKey, &path); !t.Has(fileKey) {
 		return codec.Secret(secret)
 	}

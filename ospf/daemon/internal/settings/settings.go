@@ -161,7 +161,7 @@ func (t *Table) Refuse(key, reason string) {
 }
 
 // lookup returns the value of a key, if it is set and is a T, which want describes.
-func lookup[T any](t *Table, key, want string) (T, bool) {
+func (t *Table) lookup[T any](key, want string) (T, bool) {
 	if !slices.Contains(t.known, key) {
 		t.known = append(t.known, key)
 	}
@@ -176,14 +176,14 @@ func (t *Table) header(key string) string { return subscript.ReplaceAllString(t.
 
 // Section returns the table under a key, which is empty if the key is absent.
 func (t *Table) Section(key string) *Table {
-	values, _ := lookup[map[string]any](t, key, "a table, written ["+t.header(key)+"]")
+	values, _ := t.lookup[map[string]any](key, "a table, written ["+t.header(key)+"]")
 	return t.file.newTable(t.path+key+".", values)
 }
 
 // Sections returns the array of tables under a key.
 func (t *Table) Sections(key string) (all []*Table) {
 	want := "a list of tables, each written [[" + t.header(key) + "]]"
-	list, _ := lookup[[]any](t, key, want)
+	list, _ := t.lookup[[]any](key, want)
 	for i, element := range list {
 		values, ok := element.(map[string]any)
 		if !ok {

@@ -16,7 +16,7 @@ import (
 
 // Bool reads true or false.
 func (t *Table) Bool(key string, to *bool) {
-	if v, ok := lookup[bool](t, key, "true or false, without quotes"); ok {
+	if v, ok := t.lookup[bool](key, "true or false, without quotes"); ok {
 		*to = v
 	}
 }
@@ -25,7 +25,7 @@ const wantText = "text in quotes"
 
 // String reads text that is safe to log and to show. Its faults never quote the value.
 func (t *Table) String(key string, to *string) {
-	if v, ok := lookup[string](t, key, wantText); ok {
+	if v, ok := t.lookup[string](key, wantText); ok {
 		t.refuseControls(key, v)
 		*to = v
 	}
@@ -44,7 +44,7 @@ func isControl(r rune) bool {
 // Strings reads a list of texts.
 func (t *Table) Strings(key string) (all []string) {
 	const want = `a list such as ["a", "b"]`
-	list, _ := lookup[[]any](t, key, want)
+	list, _ := t.lookup[[]any](key, want)
 	for _, element := range list {
 		s, ok := element.(string)
 		if !ok {
@@ -68,8 +68,8 @@ func (t *Table) Words(key string) []string {
 }
 
 // Choice reads one of some words.
-func Choice[T ~string](t *Table, key string, to *T, choices ...T) {
-	v, ok := lookup[string](t, key, fmt.Sprintf("one of %q", choices))
+func (t *Table) Choice[T ~string](key string, to *T, choices ...T) {
+	v, ok := t.lookup[string](key, fmt.Sprintf("one of %q", choices))
 	if ok && !slices.Contains(choices, T(v)) {
 		t.Refuse(key, fmt.Sprintf("%q is not one of %q%s", v, choices, didYouMean(v, choices)))
 	} else if ok {
@@ -78,8 +78,8 @@ func Choice[T ~string](t *Table, key string, to *T, choices ...T) {
 }
 
 // Range reads a whole number from low to high.
-func Range[T ~int | ~uint8 | ~uint16 | ~uint32](t *Table, key string, to *T, low, high T) {
-	v, ok := lookup[int64](t, key, "a whole number, without quotes")
+func (t *Table) Range[T ~int | ~uint8 | ~uint16 | ~uint32](key string, to *T, low, high T) {
+	v, ok := t.lookup[int64](key, "a whole number, without quotes")
 	if ok && (v < int64(low) || v > int64(high)) {
 		t.Refuse(key, fmt.Sprintf("%d is not from %d to %d", v, low, high))
 	} else if ok {
@@ -88,17 +88,17 @@ func Range[T ~int | ~uint8 | ~uint16 | ~uint32](t *Table, key string, to *T, low
 }
 
 // Int reads a whole number.
-func (t *Table) Int(key string, to *int) { Range(t, key, to, math.MinInt, math.MaxInt) }
+func (t *Table) Int(key string, to *int) { t.Range(key, to, math.MinInt, math.MaxInt) }
 
 // Uint32 reads a whole number that fits in 32 bits.
-func (t *Table) Uint32(key string, to *uint32) { Range(t, key, to, 0, math.MaxUint32) }
+func (t *Table) Uint32(key string, to *uint32) { t.Range(key, to, 0, math.MaxUint32) }
 
 // Float reads a number.
 func (t *Table) Float(key string, to *float64) {
 	if whole, ok := t.values[key].(int64); ok {
 		t.values[key] = float64(whole)
 	}
-	if v, ok := lookup[float64](t, key, "a number, without quotes"); ok {
+	if v, ok := t.lookup[float64](key, "a number, without quotes"); ok {
 		*to = v
 	}
 }
@@ -108,13 +108,13 @@ func (t *Table) Time(key string, to *time.Time) {
 	if v, ok := t.values[key].(time.Time); ok {
 		t.values[key] = v.Format(time.RFC3339Nano)
 	}
-	parsed(t, key, to, "a time with its zone, such as 2030-01-31T12:00:00Z", func(s string) (time.Time, error) {
+	t.parsed(key, to, "a time with its zone, such as 2030-01-31T12:00:00Z", func(s string) (time.Time, error) {
 		return time.Parse(time.RFC3339, s)
 	})
 }
 
-func parsed[T any](t *Table, key string, to *T, want string, parse func(string) (T, error)) {
-	s, ok := lookup[string](t, key, want)
+func (t *Table) parsed[T any](key string, to *T, want string, parse func(string) (T, error)) {
+	s, ok := t.lookup[string](key, want)
 	if !ok {
 		return
 	}
@@ -128,12 +128,12 @@ func parsed[T any](t *Table, key string, to *T, want string, parse func(string) 
 
 // Duration reads a length of time with its unit.
 func (t *Table) Duration(key string, to *time.Duration) {
-	parsed(t, key, to, `a duration with its unit, such as "10s" or "50ms"`, time.ParseDuration)
+	t.parsed(key, to, `a duration with its unit, such as "10s" or "50ms"`, time.ParseDuration)
 }
 
 // Addr reads an IP address.
 func (t *Table) Addr(key string, to *netip.Addr) {
-	parsed(t, key, to, `an address such as "10.0.0.1"`, netip.ParseAddr)
+	t.parsed(key, to, `an address such as "10.0.0.1"`, netip.ParseAddr)
 }
 
 // ID reads a dotted quad, or the same 32 bits as one number.
@@ -141,7 +141,7 @@ func (t *Table) ID(key string, to *codec.ID) {
 	if whole, ok := t.values[key].(int64); ok {
 		t.values[key] = strconv.FormatInt(whole, 10)
 	}
-	parsed(t, key, to, `a dotted quad such as "10.0.0.1", or a 32-bit number`, func(s string) (id codec.ID, err error) {
+	t.parsed(key, to, `a dotted quad such as "10.0.0.1", or a 32-bit number`, func(s string) (id codec.ID, err error) {
 		if whole, err := strconv.ParseUint(s, 10, 32); err == nil {
 			return codec.ID(whole), nil
 		}
@@ -152,7 +152,7 @@ func (t *Table) ID(key string, to *codec.ID) {
 
 // Prefix reads an IPv4 prefix.
 func (t *Table) Prefix(key string, to *netip.Prefix) {
-	if s, ok := lookup[string](t, key, `a prefix such as "10.0.0.0/8"`); ok {
+	if s, ok := t.lookup[string](key, `a prefix such as "10.0.0.0/8"`); ok {
 		*to = cmp.Or(t.prefix(key, s), *to)
 	}
 }

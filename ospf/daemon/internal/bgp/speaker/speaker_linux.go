@@ -61,7 +61,7 @@ func Start(id Identity, network *os.File, log *zap.Logger) (*Speaker, error) {
 		return nil, err
 	}
 	s := newSpeaker(process)
-	send(s, id)
+	s.send(id)
 	if err = s.Flush(); err == nil {
 		_, _, err = s.Receive()
 	}
@@ -87,7 +87,7 @@ func (w *orderWriter) Write(b []byte) (int, error) {
 	return w.process.Conn.Write(b)
 }
 
-func send[T Identity | order](s *Speaker, message T) {
+func (s *Speaker) send[T Identity | order](message T) {
 	_ = json.NewEncoder(s.orders).Encode(message) // the writer keeps its error for Flush
 }
 
@@ -104,27 +104,27 @@ func (s *Speaker) SetNeighbors(all []Neighbor) {
 	for i, n := range all {
 		peers[i] = peer{n, n.Password}
 	}
-	send(s, order{Peers: peers})
+	s.send(order{Peers: peers})
 }
 
 // AnnounceRoute adds or replaces an IPv4 route.
 func (s *Speaker) AnnounceRoute(p netip.Prefix, r Route) {
-	send(s, order{Route: &routeChange{Prefix: p, Route: r}})
+	s.send(order{Route: &routeChange{Prefix: p, Route: r}})
 }
 
 // WithdrawRoute undoes [Speaker.AnnounceRoute].
 func (s *Speaker) WithdrawRoute(p netip.Prefix) {
-	send(s, order{Route: &routeChange{Prefix: p, Withdraw: true}})
+	s.send(order{Route: &routeChange{Prefix: p, Withdraw: true}})
 }
 
 // AnnounceObject adds or replaces an encoded object of BGP-LS.
 func (s *Speaker) AnnounceObject(nlri, attribute string) {
-	send(s, order{Object: &objectChange{NLRI: []byte(nlri), Attribute: []byte(attribute)}})
+	s.send(order{Object: &objectChange{NLRI: []byte(nlri), Attribute: []byte(attribute)}})
 }
 
 // WithdrawObject undoes [Speaker.AnnounceObject].
 func (s *Speaker) WithdrawObject(nlri string) {
-	send(s, order{Object: &objectChange{NLRI: []byte(nlri), Withdraw: true}})
+	s.send(order{Object: &objectChange{NLRI: []byte(nlri), Withdraw: true}})
 }
 
 // Flush sends the orders that are waiting.

@@ -35,13 +35,13 @@ func (f *file) flag(key string, on bool) {
 
 // These three write a value unless it is the usual one.
 
-func number[T ~int | ~uint32](f *file, key string, value, usual T) {
+func (f *file) number[T ~int | ~uint32](key string, value, usual T) {
 	if value != usual {
 		f.set(key, fmt.Sprint(value))
 	}
 }
 
-func choice[T ~string](f *file, key string, value, usual T) {
+func (f *file) choice[T ~string](key string, value, usual T) {
 	if value != usual {
 		f.text(key, string(value))
 	}

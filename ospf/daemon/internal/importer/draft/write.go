@@ -42,8 +42,8 @@ func (c *Config) Marshal(limit int) ([]byte, error) {
 func (f *file) router(c *Config) {
 	r, usual := c.Router, ospf.DefaultConfig()
 	f.text("router-id", r.RouterID.String())
-	choice(f, "abr-type", cmp.Or(r.ABRType, ospf.ABRStandard), ospf.ABRStandard)
-	number(f, "reference-bandwidth", r.ReferenceBandwidth, usual.ReferenceBandwidth)
+	f.choice("abr-type", cmp.Or(r.ABRType, ospf.ABRStandard), ospf.ABRStandard)
+	f.number("reference-bandwidth", r.ReferenceBandwidth, usual.ReferenceBandwidth)
 	f.flag("rfc1583", r.RFC1583)
 	f.flag("stub-router", r.StubRouter)
 	f.duration("stub-on-startup", r.StubOnStartup, usual.StubOnStartup)
@@ -64,8 +64,8 @@ func (f *file) router(c *Config) {
 
 func (f *file) kernel(k Kernel) {
 	f.table("[kernel]")
-	number(f, "table", k.Table, 0)
-	number(f, "metric", k.Metric, 0)
+	f.number("table", k.Table, 0)
+	f.number("metric", k.Metric, 0)
 
 	switch classes := prefixes.Merge(k.Install); len(classes) {
 	case 0:
@@ -118,11 +118,11 @@ func sourceRules(installed []prefixes.Class[netip.Addr]) (rules []string) {
 func (f *file) area(a ospf.AreaConfig) {
 	f.table("[[area]]\nid = " + quote(a.ID.String()))
 	usual := ospf.DefaultArea(a.ID)
-	choice(f, "type", a.Type, usual.Type)
+	f.choice("type", a.Type, usual.Type)
 	f.flag("no-summary", a.NoSummary)
 	f.flag("summary-default", a.SummaryDefault)
 	f.flag("always-translate", a.AlwaysTranslate)
-	number(f, "default-cost", a.DefaultCost, usual.DefaultCost)
+	f.number("default-cost", a.DefaultCost, usual.DefaultCost)
 	if d := a.Type7Default; d != nil && d.Type2 {
 		f.set("type7-default", fmt.Sprintf("{ metric = %d }", d.Metric))
 	} else if d != nil {
@@ -160,19 +160,19 @@ func (f *file) iface(i Interface) {
 		f.text("type", string(i.Type))
 	}
 	f.flag("passive", i.Passive)
-	number(f, "cost", i.Cost, usual.Cost)
-	number(f, "priority", i.Priority, usual.Priority)
+	f.number("cost", i.Cost, usual.Cost)
+	f.number("priority", i.Priority, usual.Priority)
 	f.timers(i.Timers)
 	f.duration("poll-interval", i.PollInterval, usual.PollInterval)
 	f.flag("mtu-ignore", i.MTUIgnore)
 	if i.Type == ospf.PointToPoint && i.TransitPrefix == "" {
 		f.set("transit-prefix", `"subnet" # as before; on a numbered link, XL saves more without this line`)
 	}
-	choice(f, "transit-prefix", i.TransitPrefix, "")
+	f.choice("transit-prefix", i.TransitPrefix, "")
 	if i.BFD != nil {
 		f.flag("bfd", true)
 		f.duration("bfd-interval", i.BFD.Interval, 0)
-		number(f, "bfd-multiplier", i.BFD.Multiplier, 0)
+		f.number("bfd-multiplier", i.BFD.Multiplier, 0)
 	}
 	f.tables("neighbor", each(i.Neighbors, func(n ospf.StaticNeighbor) string {
 		return fmt.Sprintf("address = %s, eligible = %t", quote(n.Address.String()), n.Eligible)
@@ -194,7 +194,7 @@ func (f *file) keys(header string, keys []ospf.Key) {
 			f.set("id", fmt.Sprint(k.ID))
 		}
 		f.text("algorithm", string(k.Algorithm))
-		choice(f, "secret", string(k.Secret), "")
+		f.choice("secret", string(k.Secret), "")
 	}
 }
 
@@ -202,7 +202,7 @@ func (f *file) redistribution(c *Config) {
 	for _, r := range c.Redistribute {
 		f.table("[[redistribute]]")
 		f.text("source", string(r.Source))
-		number(f, "table", r.Table, 0)
+		f.number("table", r.Table, 0)
 		f.list("protocols", each(r.Protocols, func(p string) string {
 			if _, err := strconv.Atoi(p); err == nil {
 				return p
@@ -227,5 +227,5 @@ func (f *file) external(e External) {
 	if f.set("metric", fmt.Sprint(e.Metric)); e.Type1 {
 		f.set("metric-type", "1")
 	}
-	number(f, "tag", e.Tag, 0)
+	f.number("tag", e.Tag, 0)
 }
