@@ -157,13 +157,13 @@ func (o *operator) redistribute() {
 }
 
 func (o *operator) routerChange() string {
-	g, on := o.generator, o.pick("true", "false")
+	on := o.pick("true", "false")
 	repel := "stub-router=true"
 	if o.addressed { // a stub router's costs would be too much for its end of a virtual link (§15), and the other would never rest
 		repel = "stub-router=false"
 	}
-	return g.pick(repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
-		"abr-type="+g.pick("standard", "cisco", "ibm"), "refresh="+g.pick("2m", "10m", "30m"), "min-interval="+g.pick("1s", "10s"),
+	return o.pick(repel, repel, "stub-router=false", "do-not-age="+on, "tree="+on, "helper="+on, "rfc1583="+on,
+		"abr-type="+o.pick("standard", "cisco", "ibm"), "refresh="+o.pick("2m", "10m", "30m"), "min-interval="+o.pick("1s", "10s"),
 		"mode=off", "mode=strict", "mode=lean multipath=true")
 }
 
@@ -180,16 +180,16 @@ func (o *operator) upset() {
 
 // mistake returns a change that neighbours cannot live with.
 func (o *operator) mistake() string {
-	g, n := o.generator, o.IntN(len(o.links))
-	router := fmt.Sprint("r", g.pick(o.links[n].ends...))
+	n := o.IntN(len(o.links))
+	router := fmt.Sprint("r", o.pick(o.links[n].ends...))
 	if o.chance(0.3) {
-		return fmt.Sprint("set ", router, g.pick(" max-lsas=1", " max-lsas=3", " max-lsas=6", " max-neighbors=1"))
+		return fmt.Sprint("set ", router, o.pick(" max-lsas=1", " max-lsas=3", " max-lsas=6", " max-neighbors=1"))
 	}
 	changes := []string{"passive=true", "hello=3s", "dead=10m", "key=" + o.key(9), "priority=0", "type=point-to-point"}
 	if !o.pinned[n] {
 		changes = append(changes, "area=7")
 	}
-	return fmt.Sprintf("port l%d %s %s", n, router, g.pick(changes...))
+	return fmt.Sprintf("port l%d %s %s", n, router, o.pick(changes...))
 }
 
 func (o *operator) key(id int) string {
@@ -197,42 +197,42 @@ func (o *operator) key(id int) string {
 }
 
 func (o *operator) changeLink() {
-	g, n := o.generator, o.IntN(len(o.links))
+	n := o.IntN(len(o.links))
 	if o.chance(0.15) {
 		first := 1 + o.IntN(2)
-		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, first, g.pick(24, 28), o.lag())
+		o.say("renumber l%d 10.64.%d.%d/%d%s", n, n, first, o.pick(24, 28), o.lag())
 		if o.links[n].lan && o.chance(0.5) { // a new DR may get the address of the last
 			o.say("wait 50s\nrenumber l%d 10.64.%d.%d/24%s", n, n, 3-first, o.lag())
 		}
 		return
 	}
 	changes := []string{
-		"key=" + g.pick("none", o.key(1), o.key(2)),
-		"key=" + o.key(1) + g.pick("", "+"+o.key(2), "+"+o.key(2)) + o.maybe(0.7, "rollover="+g.pick("1s", "15s")),
-		"mtu=" + g.pick("200", "200", "576", "9000", "200,1500 mtu-ignore=true"),
-		"hello=" + g.pick("5s", "10s", "30s"),
-		"retransmit=" + g.pick("1s", "2s,12s", "5s") + o.maybe(0.3, "transmit-delay=1s,20s"),
-		"flood-all=" + g.pick("true,false", "false"),
+		"key=" + o.pick("none", o.key(1), o.key(2)),
+		"key=" + o.key(1) + o.pick("", "+"+o.key(2), "+"+o.key(2)) + o.maybe(0.7, "rollover="+o.pick("1s", "15s")),
+		"mtu=" + o.pick("200", "200", "576", "9000", "200,1500 mtu-ignore=true"),
+		"hello=" + o.pick("5s", "10s", "30s"),
+		"retransmit=" + o.pick("1s", "2s,12s", "5s") + o.maybe(0.3, "transmit-delay=1s,20s"),
+		"flood-all=" + o.pick("true,false", "false"),
 	}
 	switch {
 	case o.slow:
-		changes[3] = "hello=" + g.pick("1m", "3m")
+		changes[3] = "hello=" + o.pick("1m", "3m")
 	case o.nbma[n]: // all are eligible, or some would not be neighbours (§9.5.1), and the network would never rest
-		changes = append(changes, "priority="+g.pick("3,2,1", "1,5"), "type="+g.pick("broadcast", "nbma", "point-to-multipoint"))
+		changes = append(changes, "priority="+o.pick("3,2,1", "1,5"), "type="+o.pick("broadcast", "nbma", "point-to-multipoint"))
 	case o.links[n].lan: // one end at most is not eligible, so that any two find a DR
-		changes = append(changes, "priority="+g.pick("0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+g.pick("broadcast", "point-to-multipoint"))
+		changes = append(changes, "priority="+o.pick("0,1,2,3", "3,2,1,0", "1,0,1,1", "5,1"), "type="+o.pick("broadcast", "point-to-multipoint"))
 	}
 	if styles := []string{"subnet", "hide", "subnet,hide"}; !o.addressed {
 		if o.links[n].lan {
 			styles = styles[:2] // or it would depend on who is DR
 		}
-		changes = append(changes, "transit-prefix="+g.pick(styles...))
+		changes = append(changes, "transit-prefix="+o.pick(styles...))
 	}
-	o.say("port l%d %s%s", n, g.pick(changes...), o.lag())
+	o.say("port l%d %s%s", n, o.pick(changes...), o.lag())
 }
 
 func (o *operator) changeAreas() {
-	g, n, area := o.generator, o.IntN(len(o.links)), o.area()
+	n, area := o.IntN(len(o.links)), o.area()
 	switch roll := o.IntN(10); {
 	case roll < 4 && len(o.transit) > 0:
 		ends := o.Perm(len(o.transit))[:2]
@@ -247,23 +247,22 @@ func (o *operator) changeAreas() {
 	case roll < 7:
 		o.say("area %d %s%s%s", area, o.types[area], o.borderOptions(area), o.maybe(0.3, "lag=2s"))
 	default:
-		o.say("border r%d area=%d%s", g.pick(o.links[n].ends...), area, o.borderOptions(area))
+		o.say("border r%d area=%d%s", o.pick(o.links[n].ends...), area, o.borderOptions(area))
 	}
 }
 
 func (o *operator) borderOptions(area int) string {
-	g := o.generator
 	inside := func() string {
-		return g.pick("10.255.0.0/30", "10.255.0.4/30", "10.255.0.0/24", "10.0.0.0/24", "10.0.0.0/8")
+		return o.pick("10.255.0.0/30", "10.255.0.4/30", "10.255.0.0/24", "10.0.0.0/24", "10.0.0.0/8")
 	}
-	how := func() string { return g.pick("", "", ":hide", ":5") }
+	how := func() string { return o.pick("", "", ":hide", ":5") }
 	options := []string{o.maybe(0.5, "range="+inside()+how()), o.maybe(0.15, "deny-in="+inside()), o.maybe(0.15, "deny-out="+inside())}
 	if o.types[area] != "normal" {
-		options = append(options, o.maybe(0.3, "no-summary"), o.maybe(0.3, "default-cost="+g.pick("0", "4")))
+		options = append(options, o.maybe(0.3, "no-summary"), o.maybe(0.3, "default-cost="+o.pick("0", "4")))
 	}
 	if o.types[area] == "nssa" {
 		options = append(options, o.maybe(0.2, "summary-default"), o.maybe(0.3, "always-translate"),
-			o.maybe(0.5, "external-range="+g.pick("20.0.0.0/8", "20.0.0.0/16", "16.0.0.0/4")+how()), o.maybe(0.2, "type7-default=3"+o.maybe(0.5, "type2")))
+			o.maybe(0.5, "external-range="+o.pick("20.0.0.0/8", "20.0.0.0/16", "16.0.0.0/4")+how()), o.maybe(0.2, "type7-default=3"+o.maybe(0.5, "type2")))
 	}
 	return strings.Join(options, "")
 }
