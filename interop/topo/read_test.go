@@ -208,6 +208,7 @@ var badFiles = map[string]string{
 	"graph {\na -- \n}":                                         "f:3: bad DOT",
 	"graph {a -- b} graph {}":                                   "f: 2 graphs",
 	"{\"links\": [\n{\"source\": 1,}]}":                         "f:2: bad JSON",
+	"{\"links\": [{\"source\": 1}],\n\"directed\":\n\"no\"}":    `f:3: "directed" cannot be a JSON string`,
 	`{"links": [{"source": 1}]}`:                                "f: link 1 lacks",
 	`{"links": [{"source": 1`:                                   "f:1: the JSON that begins here never ends",
 	"topology:\n  nodes:\n\ta:":                                 "f:3: bad YAML",
@@ -324,14 +325,14 @@ func TestSamplesAndTheirSummaries(t *testing.T) {
 
 func TestSummaryOwnsUp(t *testing.T) {
 	for source, want := range map[string]string{
-		"a b\nc d\nd e":                "2 parts (the largest has 3 routers)",
-		"a b\nc c":                     "left out 1 self-loop",
-		"source,target,km\na,b,5":      "all 10, as none is given\n  routers: columns \"source\", \"target\"\n  ignored columns: \"km\"\n  if one of those",
-		"Core links\nfrom,to\na,b":     "skipped 1 row without a link, the first on line 1",
-		"from,to\nams,fra\n,par\n,lon": `the empty cells of column "from" for merged`,
-		"K\xf6ln,b":                    `read as windows-1252: if "Köln" is misspelt`,
-		"ams,fra\nAMS,par\nams,lon":    `other spellings of the same routers: "AMS"`,
-		"from,to,\"x\u202ey\"\na,b,c":  `"x\u202ey"`,
+		"a b\nc d\nd e":                                    "2 parts (the largest has 3 routers)",
+		"a b\nc c":                                         "left out 1 self-loop",
+		"source,target,km\na,b,5":                          "all 10, as none is given\n  routers: columns \"source\", \"target\"\n  ignored columns: \"km\"\n  if one of those",
+		"Core links\nfrom,to\na,b":                         "skipped 1 row without a link, the first on line 1",
+		"from,to\nams,fra\n,par\n,lon":                     `the empty cells of column "from" for merged`,
+		"K\xf6ln,b":                                        `read as windows-1252: if "Köln" is misspelt`,
+		"ams,fra\nAMS,par\nams,lon":                        `other spellings of the same routers: "AMS"`,
+		"from,to,\"x\u202ey\"\na,b,c":                      `"x\u202ey"`,
 		"1 @x (2) -> <2> <3> =a r0\n2 @x (1) -> <1> =b r0": "left out 1 link to routers that have no line",
 	} {
 		if got, err := parse(source); err != nil {
